@@ -1,0 +1,1 @@
+"""Forecasts of bug reports, and reliability metrics for Prometheus."""

@@ -1,0 +1,1 @@
+"""Step 4 of the flow: what a model is, and the fitter that growth models share."""

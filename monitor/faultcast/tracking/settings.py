@@ -1,0 +1,32 @@
+"""The base of every tracker's typed settings."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+
+
+def _anchor(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder") or Path.cwd()
+    return folder / path.expanduser()
+
+
+ConfigPath = Annotated[Path, AfterValidator(_anchor)]
+"""A path that, if relative, starts at the config file's folder."""
+
+
+class TrackerSettings(BaseModel):
+    """The keys of one entry under `trackers:`. Unknown keys are refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+
+    def identity(self) -> dict[str, Any]:
+        """The settings that decide which reports are read; a change means a new download.
+
+        Defaults are left out, so that a setting added by a later version changes nothing.
+        """
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+    def subject(self) -> str:
+        """A short name for what is tracked, such as `acme/widget`; empty if there is none."""
+        return ""

@@ -1,0 +1,1 @@
+"""The trackers and models that ship with faultcast. They use only `faultcast.plugin`."""

@@ -1,0 +1,1 @@
+"""Servers, data and builders that several test modules share."""
