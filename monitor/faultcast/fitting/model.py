@@ -1,10 +1,72 @@
-"""The class that a model plugin fills in."""
+"""The class that a model plugin fills in, and the guard around its fit."""
 
+import json
+import logging
+import math
 from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from faultcast.errors import InputError
+from faultcast.fitting.data import Data, Times
+from faultcast.fitting.result import Fit, FitStatus, State
+
+logger = logging.getLogger(__name__)
 
 
 class Model(ABC):
-    """A way to fit a series of faults."""
+    """A way to fit a series of faults. One instance serves every thread, so it keeps no state."""
 
     name: str
     aliases: tuple[str, ...] = ()
+    needs_times: bool = False
+
+    @abstractmethod
+    def fit(self, data: Data, start: State | None = None) -> Fit:
+        """Fit `data`, resuming from the `state` of an earlier fit if there is one."""
+
+    def with_options(self, **options: Any) -> "Model":
+        """Return this model with `options` applied. A model that has options overrides this."""
+        if options:
+            raise InputError(f"the model {self.name} has no option {', '.join(sorted(options))}")
+        return self
+
+
+def fit_safely(model: Model, data: Data, start: State | None = None) -> Fit:
+    """Fit, turning whatever goes wrong in the model into the status `failed`."""
+    if model.needs_times and not isinstance(data, Times):
+        return Fit(model.name, FitStatus.NOT_APPLICABLE, "needs the time of each failure")
+    fit = _attempt(model, data, start)
+    if fit.status is FitStatus.FAILED and start is not None:
+        return _attempt(model, data, None)
+    return fit
+
+
+def _attempt(model: Model, data: Data, start: State | None) -> Fit:
+    try:
+        with np.errstate(all="ignore"):
+            fit = model.fit(data, start)
+            _check(fit)
+    except Exception as error:
+        logger.debug("the model %s failed", model.name, exc_info=True)
+        return Fit(model.name, FitStatus.FAILED, f"{type(error).__name__}: {error}")
+    return fit
+
+
+def _check(fit: object) -> None:
+    if not isinstance(fit, Fit):
+        raise TypeError(f"fit() returned {type(fit).__name__}, not a Fit")
+    figures = {
+        "log_likelihood": fit.log_likelihood,
+        "remaining_faults": fit.remaining_faults,
+        **fit.parameters,
+        **fit.details,
+    }
+    for name, value in figures.items():
+        if value is not None and not math.isfinite(value):
+            raise ValueError(f"{name} is not finite")
+    _STRICT_JSON.encode(fit.state)
+
+
+_STRICT_JSON = json.JSONEncoder(allow_nan=False)

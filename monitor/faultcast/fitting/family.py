@@ -1,0 +1,56 @@
+"""The mathematics of a growth model: its curve, and the coordinates in which it is searched."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import product
+from typing import Any, ClassVar
+
+import numpy as np
+
+from faultcast.fitting.arrays import Array, Indices
+from faultcast.fitting.parameters import Parameter
+
+Values = dict[str, Any]
+"""The arguments of a curve by name: numbers, or columns with a row per candidate."""
+
+
+class Family(ABC):
+    """The curves Λ(t) = amplitude × curve(t, ...). Only `parameters` and `curve` are required."""
+
+    parameters: ClassVar[Mapping[str, Parameter]] = {}
+    """The kind of each argument of `curve` after t."""
+    finite: bool = True
+    """Whether `curve` rises to 1, which makes the amplitude the number of faults, omega."""
+
+    @abstractmethod
+    def curve(self, t: Array, *args: Any, **kwargs: Any) -> Array:
+        """A function that rises from 0 at t = 0. It must broadcast over all its arguments."""
+
+    def decode(self, x: Array, span: float) -> Values:
+        """The curve's arguments at the coordinates x[0], x[1], ..., which may be any reals.
+
+        `span` is about the length of the observation. The search is fastest where a limit of
+        the family is a stationary point or a straight ridge.
+        """
+        kinds = self.parameters.items()
+        return {name: kind.decode(x[i], span) for i, (name, kind) in enumerate(kinds)}
+
+    @cached_property
+    def starts(self) -> Array:
+        """Coordinates to try first, a row each."""
+        return np.array(list(product(*(kind.starts for kind in self.parameters.values()))))
+
+    def report(self, amplitude: float, values: Values) -> dict[str, float]:
+        """The parameters that a fit shows."""
+        return {"omega" if self.finite else "a": amplitude, **values}
+
+    def log_increments(self, t: Array, lower: Indices, upper: Indices, values: Values) -> Array:
+        """The log of the curve's rise from each t[lower] to its t[upper]."""
+        curve = self.curve(t, **values)
+        rise: Array = curve.take(upper, axis=-1) - curve.take(lower, axis=-1)
+        return np.log(np.maximum(rise, 0.0))
+
+    def log_unseen(self, t: Array, values: Values) -> Array:
+        """The log of the share of a finite model's faults that is still to be found at t."""
+        return np.log1p(-np.minimum(self.curve(t, **values), 1.0))

@@ -1,0 +1,131 @@
+"""Newton's method for a function that is cheap to evaluate at many points at once.
+
+A NumPy call costs about as much as a thousand multiplications. So a whole stencil or line
+search is one call, and the algebra of one or two unknowns is plain Python.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import combinations
+from operator import mul
+from typing import NamedTuple
+
+import numpy as np
+
+from faultcast.fitting.arrays import Array
+
+Objective = Callable[[Array], Array]
+"""Maps one point per row to its height, which is -inf outside the function's domain."""
+
+_SPACING = 3e-4
+_MAX_STEPS = 100
+_LONGEST_STEP = 1.5
+_ESCAPE_STEP = 0.25
+_STRIDES = np.array([8, 4, 2, 1, 0.6, 0.3, 0.1, 0.03, 0.005, 0.0005])[:, None]
+
+
+class Peak(NamedTuple):
+    point: Array
+    height: float
+
+
+class _Axis(NamedTuple):
+    """A principal direction of the surface, and how sharply the surface bends down along it."""
+
+    bend: float
+    direction: Sequence[float]
+
+
+class _Step(NamedTuple):
+    climb: list[float]
+    """Newton's step, along the axes where the surface has a top within reach."""
+    escape: list[float] | None
+    """A step uphill along the other axes, if there are any."""
+    gain: float
+    """What `climb` should add to the height."""
+
+
+def maximise(objective: Objective, point: Array, tolerance: float) -> Peak:
+    """Climb from `point` until less than about `tolerance` is left to gain."""
+    stencil = _stencil(len(point))
+    heights = objective(point + stencil).tolist()
+    for _ in range(_MAX_STEPS):
+        if not math.isfinite(sum(heights)):
+            break
+        step = _plan(heights, len(point))
+        if step.escape is None:
+            if step.gain < tolerance:
+                break
+            target = point + step.climb
+            around = objective(target + stencil).tolist()
+            if around[0] > heights[0] and math.isfinite(sum(around)):
+                point, heights = target, around
+                continue
+        best = highest(objective, point + _trials(step))
+        if best.height < heights[0] + tolerance / 10:
+            break
+        point = best.point
+        heights = objective(point + stencil).tolist()
+    return Peak(point, heights[0])
+
+
+def highest(objective: Objective, points: Array) -> Peak:
+    """The best of `points`."""
+    heights = objective(points)
+    best = heights.argmax()
+    return Peak(points[best], float(heights[best]))
+
+
+def _trials(step: _Step) -> Array:
+    climb = np.array(step.climb)
+    if step.escape is None:
+        return _STRIDES[4:] * climb
+    escapes = _STRIDES * step.escape
+    return np.concatenate((climb + escapes, _STRIDES[4:] * climb + escapes[4:], [climb]))
+
+
+@cache
+def _stencil(size: int) -> Array:
+    """The centre, then a point on either side of it along each axis and each diagonal."""
+    axes = list(np.eye(size))
+    directions = axes + [first + second for first, second in combinations(axes, 2)]
+    sides = [sign * direction for direction in directions for sign in (1, -1)]
+    return _SPACING * np.array([np.zeros(size), *sides])
+
+
+def _plan(heights: list[float], size: int) -> _Step:
+    pairs = list(zip(heights[1::2], heights[2::2], strict=True))
+    slopes = [(ahead - behind) / (2 * _SPACING) for ahead, behind in pairs[:size]]
+    bends = [(2 * heights[0] - ahead - behind) / _SPACING**2 for ahead, behind in pairs]
+    climb, escape, gain = [0.0] * size, None, 0.0
+    for bend, direction in _principal_axes(bends, size):
+        slope = sum(map(mul, slopes, direction))
+        if abs(slope) < bend * _LONGEST_STEP:
+            climb = _advance(climb, direction, slope / bend)
+            gain += slope * slope / (2 * bend)
+        else:
+            length = _LONGEST_STEP if bend > 0 else _ESCAPE_STEP
+            escape = _advance(escape or [0.0] * size, direction, math.copysign(length, slope))
+    return _Step(climb, escape, gain)
+
+
+def _advance(point: list[float], direction: Sequence[float], length: float) -> list[float]:
+    return [x + length * along for x, along in zip(point, direction, strict=True)]
+
+
+def _principal_axes(bends: list[float], size: int) -> list[_Axis]:
+    """Diagonalise the curvature, given along each direction of the stencil."""
+    if size == 1:
+        return [_Axis(bends[0], (1.0,))]
+    if size == 2:
+        first, second, diagonal = bends
+        mean, skew, cross = (first + second) / 2, (first - second) / 2, diagonal - first - second
+        radius, angle = math.hypot(skew, cross / 2), math.atan2(cross / 2, skew) / 2
+        cos, sin = math.cos(angle), math.sin(angle)
+        return [_Axis(mean + radius, (cos, sin)), _Axis(mean - radius, (-sin, cos))]
+    matrix = np.diag(bends[:size])
+    for (i, j), diagonal in zip(combinations(range(size), 2), bends[size:], strict=True):
+        matrix[j, i] = (diagonal - bends[i] - bends[j]) / 2
+    values, vectors = np.linalg.eigh(matrix)
+    return list(map(_Axis, values.tolist(), vectors.T.tolist()))
