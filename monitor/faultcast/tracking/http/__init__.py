@@ -1,0 +1,1 @@
+"""The HTTP policy that all trackers share. Start at `tracker`, then `client`."""

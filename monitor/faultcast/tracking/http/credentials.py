@@ -1,0 +1,40 @@
+"""How a token travels, and how it is kept out of everything else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from urllib.parse import quote, unquote, urlsplit
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Credentials:
+    """The headers or query parameters that carry a token."""
+
+    headers: Mapping[str, str] = field(default_factory=dict)
+    params: Mapping[str, str] = field(default_factory=dict)
+
+
+class Redactor:
+    """Removes a token from text that a server may have echoed it into."""
+
+    def __init__(self, token: str | None, credentials: Credentials) -> None:
+        # A header's last word is the token as sent, which Basic authentication encodes.
+        sent = [value.rpartition(" ")[2] for value in credentials.headers.values()]
+        plain = [secret for secret in (token, *sent) if secret]
+        spellings = {*plain, *(quote(secret, safe=safe) for secret in plain for safe in ("", "/"))}
+        self._secrets = sorted(spellings, key=len, reverse=True)
+        self._parameters = set(credentials.params)
+
+    def text(self, text: str) -> str:
+        for secret in self._secrets:
+            text = text.replace(secret, "[token]")
+        return text
+
+    def url(self, url: str) -> str:
+        """Drop the parameters that carry the token, and leave the others exactly as they are."""
+        parts = urlsplit(url)
+        kept = [pair for pair in parts.query.split("&") if not self._carries_token(pair)]
+        return parts._replace(query="&".join(kept), fragment="").geturl()
+
+    def _carries_token(self, pair: str) -> bool:
+        name, _, value = pair.partition("=")
+        return unquote(name) in self._parameters or unquote(value) in self._secrets

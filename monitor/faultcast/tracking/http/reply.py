@@ -1,0 +1,69 @@
+"""A tracker's answer to one request."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar, cast
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import from_json
+
+from faultcast.errors import TrackerError
+
+T = TypeVar("T")
+
+_LONGEST_MESSAGE = 200
+_MESSAGE_KEYS = ("message", "errorMessages", "errors", "error")
+
+
+@dataclass(frozen=True, repr=False)
+class Reply:
+    """A complete reply. Its headers and body may echo the token, so quote only `message`."""
+
+    url: str
+    """What was asked for, without credentials."""
+    status: int
+    headers: Mapping[str, str]
+    """Looked up without regard to case."""
+    body: bytes
+    _redact: Callable[[str], str]
+
+    def parse(self, shape: type[T]) -> T:
+        """The JSON body as `shape`: a pydantic model, or a type such as `list[Model]`."""
+        try:
+            return cast(T, _adapter(cast(Any, shape)).validate_json(self.body))
+        except ValidationError as error:
+            problem = self._quote(_first_problem(error))
+        # Raised out here, because the ValidationError holds the body and must not be chained.
+        raise TrackerError(f"{self._redact(self.url.partition('?')[0])} {problem}")
+
+    @property
+    def message(self) -> str:
+        """The tracker's own words about an error, safe to show; empty if there are none."""
+        try:
+            document = from_json(self.body)
+        except ValueError:
+            return ""
+        if not isinstance(document, dict):
+            return ""
+        words = next((document[key] for key in _MESSAGE_KEYS if document.get(key)), None)
+        parts = words if isinstance(words, list) else [words]
+        return self._quote("; ".join(part for part in parts if isinstance(part, str)))
+
+    def _quote(self, text: str) -> str:
+        # Redact before cutting, or the first half of a token could survive.
+        short = self._redact(text)[:_LONGEST_MESSAGE]
+        return "".join(char if char.isprintable() else " " for char in short)
+
+
+@cache
+def _adapter(shape: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(shape)
+
+
+def _first_problem(error: ValidationError) -> str:
+    first = error.errors(include_input=False)[0]
+    if first["type"] == "json_invalid":
+        return f"did not answer with usable JSON; check url ({first['msg']})"
+    place = ".".join(map(str, first["loc"])) or "the top level"
+    return f"sent a reply of an unexpected shape, at {place}: {first['msg']}"

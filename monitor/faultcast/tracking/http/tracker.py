@@ -1,0 +1,48 @@
+"""The class that a tracker plugin fills in if it speaks HTTP."""
+
+from typing import TypeVar
+
+from faultcast.errors import CredentialError, NotFoundError, TrackerError
+from faultcast.tracking.http.client import HttpClient
+from faultcast.tracking.http.credentials import Credentials
+from faultcast.tracking.http.reply import Reply
+from faultcast.tracking.http.settings import HttpSettings, read_token
+from faultcast.tracking.tracker import SyncContext, Tracker
+
+HttpSettingsT = TypeVar("HttpSettingsT", bound=HttpSettings)
+
+
+class HttpTracker(Tracker[HttpSettingsT]):
+    """A tracker that reads through `self.http`, and so gets the whole HTTP policy."""
+
+    def __init__(self, settings: HttpSettingsT, context: SyncContext) -> None:
+        super().__init__(settings, context)
+        token = read_token(settings)
+        credentials = self.credentials(token) if token else Credentials()
+        self.http = HttpClient(settings.url, context, token, credentials, self.explain)
+
+    def credentials(self, token: str) -> Credentials:
+        """How this tracker wants to be given a token."""
+        return Credentials(headers={"Authorization": f"Bearer {token}"})
+
+    def explain(self, reply: Reply) -> TrackerError | None:
+        """The error that a reply amounts to, if any. Successful replies are offered too."""
+        if reply.status == 200:
+            return None
+        url, subject = self.settings.url, self.settings.subject() or "the reports"
+        said = f"HTTP {reply.status}: {reply.message}".removesuffix(": ")
+        has_token = self.settings.token_env or self.settings.token_file
+        if reply.status == 401 and has_token:
+            return CredentialError(f"{url} rejected the token; is it wrong or expired? ({said})")
+        if reply.status == 403 and has_token:
+            return CredentialError(f"the token is not allowed to read {subject} at {url} ({said})")
+        if reply.status in (401, 403):
+            return CredentialError(
+                f"{url} wants a token for {subject}; set token_env or token_file ({said})"
+            )
+        if reply.status == 404:
+            return NotFoundError(f"{subject} not found at {url}; check the name and url ({said})")
+        return TrackerError(f"{url} did not deliver {subject} ({said})")
+
+    def close(self) -> None:
+        self.http.close()
