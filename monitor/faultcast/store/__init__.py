@@ -1,0 +1,1 @@
+"""Step 2 of the flow: where reports, cursors and results are kept."""

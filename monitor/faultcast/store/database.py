@@ -1,0 +1,65 @@
+"""The store: every tracker's ledger and every project's last result, in one database."""
+
+from dataclasses import asdict, dataclass
+
+import sqlalchemy as sa
+
+from faultcast.store.connections import Connections
+from faultcast.store.ledger import Ledger
+from faultcast.store.location import Location
+from faultcast.store.rows import storable
+from faultcast.store.schema import results
+from faultcast.store.sql_ledger import SqlLedger
+from faultcast.store.upgrade import require_current, upgrade
+
+
+@dataclass(frozen=True)
+class StoredResult:
+    """Three texts that the store hands back exactly as it got them."""
+
+    key: str
+    """Names the inputs, so that a restart can tell whether the result still holds."""
+    assessment: str
+    fit_state: str
+
+
+class Store:
+    """Safe to share between threads. Each process opens its own."""
+
+    def __init__(self, connections: Connections) -> None:
+        self._connections = connections
+
+    @classmethod
+    def open(cls, url: str, *, read_only: bool = False) -> "Store":
+        """Create or upgrade the database, unless `read_only`, which never writes."""
+        connections = Connections(Location(url), read_only)
+        prepare = require_current if read_only else upgrade
+        try:
+            prepare(connections)
+        except BaseException:
+            connections.close()
+            raise
+        return cls(connections)
+
+    def close(self) -> None:
+        self._connections.close()
+
+    def ledger(self, project: str, source: str) -> Ledger:
+        """`source` is a digest of the tracker's identity. An unknown one has an empty ledger."""
+        return SqlLedger(self._connections, project, source)
+
+    def load_result(self, project: str) -> StoredResult | None:
+        query = sa.select(results.c.key, results.c.assessment, results.c.fit_state)
+        with self._connections.reading() as connection:
+            row = connection.execute(query.filter_by(project=storable(project))).first()
+        if row is None:
+            return None
+        return StoredResult(*(data.decode(errors="surrogatepass") for data in row))
+
+    def save_result(self, project: str, result: StoredResult) -> None:
+        name = storable(project)
+        # As bytes, because PostgreSQL's text holds neither NUL nor a lone surrogate.
+        data = {part: text.encode(errors="surrogatepass") for part, text in asdict(result).items()}
+        with self._connections.writing() as connection:
+            if not connection.execute(results.update().filter_by(project=name), data).rowcount:
+                connection.execute(results.insert(), {"project": name, **data})

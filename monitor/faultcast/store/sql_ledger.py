@@ -1,0 +1,164 @@
+"""A ledger in the database."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import sqlalchemy as sa
+
+from faultcast.store import schema
+from faultcast.store.connections import Connections, unusable
+from faultcast.store.ledger import Contents, Entry, Selection, Transaction, require_same
+from faultcast.store.rows import CountRow, Kind, ReportRow, Row, build_history, storable
+from faultcast.store.state import SyncState
+from faultcast.tracking.history import History
+
+_TABLES: dict[Kind, sa.Table] = {"reports": schema.reports, "counts": schema.counts}
+_ROW_TYPES: dict[Kind, type[Row]] = {"reports": ReportRow, "counts": CountRow}
+_KEYS_PER_STATEMENT = 900  # Older SQLite builds allow 999 parameters.
+_ROWS_PER_FETCH = 5000
+_NO_LEDGER = -1
+
+
+class SqlLedger:
+    """Its row in `ledgers` is made by the first write, so reading one never writes."""
+
+    def __init__(self, connections: Connections, project: str, source: str) -> None:
+        self._connections = connections
+        self._name = {"project": storable(project), "source": storable(source)}
+        self._header = sa.select(schema.ledgers.c.id, schema.ledgers.c.state).filter_by(
+            **self._name
+        )
+
+    def state(self) -> SyncState:
+        with self._reading() as (_, state):
+            return state
+
+    def history(self) -> History:
+        with self._reading() as (tables, state):
+            return build_history(
+                state, tables.stream("reports"), tables.stream("counts"), tables.releases()
+            )
+
+    def contents(self) -> Contents:
+        with self._reading() as (tables, state):
+            entries = {kind: tables.entries(kind) for kind in _TABLES}
+            return Contents(state, entries, tables.releases())
+
+    @contextmanager
+    def transaction(self, expected: SyncState) -> Iterator[Transaction]:
+        with self._connections.writing() as connection:
+            header = connection.execute(self._header.with_for_update()).first()
+            ledger_id, text = header or self._create(connection)
+            require_same(expected, self._parse(text))
+            yield _LedgerTables(connection, ledger_id)
+
+    @contextmanager
+    def _reading(self) -> Iterator[tuple["_LedgerTables", SyncState]]:
+        with self._connections.reading() as connection:
+            header = connection.execute(self._header).first()
+            ledger_id, text = header or (_NO_LEDGER, SyncState().to_json())
+            yield _LedgerTables(connection, ledger_id), self._parse(text)
+
+    def _create(self, connection: sa.Connection) -> tuple[int, str]:
+        connection.execute(schema.ledgers.insert(), {**self._name, "state": SyncState().to_json()})
+        ledger_id, text = connection.execute(self._header).one()
+        return ledger_id, text
+
+    def _parse(self, text: str) -> SyncState:
+        try:
+            return SyncState.from_json(text)
+        except (ValueError, TypeError, KeyError, AttributeError):
+            cause = f"the sync state of {self._name['project']} is damaged, or from a newer version"
+            raise unusable(self._connections.location, cause) from None
+
+
+class _LedgerTables:
+    """One ledger's share of each table, within one transaction."""
+
+    def __init__(self, connection: sa.Connection, ledger_id: int) -> None:
+        self._execute = connection.execute
+        self._id = ledger_id
+
+    def stream(self, kind: Kind) -> Iterator[Any]:
+        query = sa.select(*_row_columns(kind)).filter_by(ledger_id=self._id)
+        with self._execute(query, execution_options={"yield_per": _ROWS_PER_FETCH}) as result:
+            for rows in result.partitions():
+                yield from rows
+
+    def entries(self, kind: Kind, *conditions: sa.ColumnElement[bool]) -> dict[str, Entry]:
+        columns, make_row = _TABLES[kind].c, _ROW_TYPES[kind]._make
+        query = sa.select(columns.key, columns.first_pass, columns.last_pass, *_row_columns(kind))
+        found = self._execute(query.where(columns.ledger_id == self._id, *conditions)).all()
+        return {key: Entry(make_row(values), first, last) for key, first, last, *values in found}
+
+    def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Entry]:
+        found: dict[str, Entry] = {}
+        for some_keys in _key_conditions(kind, keys):
+            found |= self.entries(kind, some_keys)
+        return found
+
+    def insert(self, kind: Kind, rows: Mapping[str, Row], pass_number: int) -> None:
+        shared = {"ledger_id": self._id, "first_pass": pass_number, "last_pass": pass_number}
+        values = [dict(row._asdict(), key=key, **shared) for key, row in rows.items()]
+        self._execute_many(_TABLES[kind].insert(), values)
+
+    def update(self, kind: Kind, rows: Mapping[str, Row]) -> None:
+        values = [dict(row._asdict(), target=key) for key, row in rows.items()]
+        statement = _TABLES[kind].update().filter_by(ledger_id=self._id, key=sa.bindparam("target"))
+        self._execute_many(statement, values)
+
+    def mark_seen(self, kind: Kind, keys: Collection[str], pass_number: int) -> None:
+        statement = _TABLES[kind].update().filter_by(ledger_id=self._id)
+        for some_keys in _key_conditions(kind, keys):
+            self._execute(statement.where(some_keys), {"last_pass": pass_number})
+
+    def weigh(self, selection: Selection) -> int:
+        totals = {schema.reports: sa.func.count(), schema.counts: sa.func.sum(schema.counts.c.bugs)}
+        queries = (
+            sa.select(total).where(self._selected(table, selection))
+            for table, total in totals.items()
+        )
+        return sum(int(self._execute(query).scalar() or 0) for query in queries)
+
+    def remove(self, selection: Selection) -> int:
+        return sum(
+            self._execute(table.delete().where(self._selected(table, selection))).rowcount
+            for table in _TABLES.values()
+        )
+
+    def releases(self) -> dict[str, float]:
+        query = sa.select(schema.releases).filter_by(ledger_id=self._id)
+        return {row.key: row.published for row in self._execute(query)}
+
+    def replace_releases(self, dates: Mapping[str, float]) -> None:
+        self._execute(schema.releases.delete().filter_by(ledger_id=self._id))
+        self._execute_many(
+            schema.releases.insert(),
+            [{"ledger_id": self._id, "key": name, "published": at} for name, at in dates.items()],
+        )
+
+    def save(self, state: SyncState) -> None:
+        self._execute(schema.ledgers.update().filter_by(id=self._id), {"state": state.to_json()})
+
+    def _execute_many(self, statement: sa.Executable, values: list[dict[str, Any]]) -> None:
+        if values:  # With none, SQLAlchemy would run the statement once.
+            self._execute(statement, values)
+
+    def _selected(self, table: sa.Table, selection: Selection) -> sa.ColumnElement[bool]:
+        return sa.and_(
+            table.c.ledger_id == self._id,
+            table.c.first_pass > selection.added_after,
+            table.c.first_pass <= selection.added_until,
+            table.c.last_pass < selection.unseen_by,
+        )
+
+
+def _row_columns(kind: Kind) -> list[sa.Column[Any]]:
+    return [_TABLES[kind].c[name] for name in _ROW_TYPES[kind]._fields]
+
+
+def _key_conditions(kind: Kind, keys: Collection[str]) -> Iterator[sa.ColumnElement[bool]]:
+    listed = list(keys)
+    for start in range(0, len(listed), _KEYS_PER_STATEMENT):
+        yield _TABLES[kind].c.key.in_(listed[start : start + _KEYS_PER_STATEMENT])

@@ -1,0 +1,63 @@
+"""Where the syncing of one tracker stands. Times are seconds since the epoch."""
+
+import json
+from dataclasses import asdict, dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pass:
+    """A reading of the tracker that has begun and not completed."""
+
+    number: int
+    started: float
+    since: float | None
+    """None for a full pass."""
+    fingerprint: str | None = None
+    cursor: str | None = None
+    """The tracker's cursor as JSON. Without one the pass cannot be resumed."""
+    snapshot_end: float | None = None
+    seen: int = 0
+    """Distinct reports and counted bugs so far."""
+    newest_updates: list[float] = field(default_factory=list)
+    """The latest few update times, newest first."""
+    stale_pages: int = 0
+    """Pages running that brought nothing this pass had not seen."""
+    failures: int = 0
+    """Attempts running that failed at this cursor."""
+
+    @property
+    def is_full(self) -> bool:
+        return self.since is None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SyncState:
+    """Stored as JSON, so a field added later needs a default and no migration."""
+
+    revision: int = 0
+    """Grows only when the stored reports, counts or releases change."""
+    stored: int = 0
+    """Reports, plus the bugs in dated counts."""
+    observed_until: float | None = None
+    is_snapshot: bool = False
+    last_success: float | None = None
+    last_full_pass: float | None = None
+    releases_asked: float | None = None
+    since: float | None = None
+    """Where the next incremental pass starts."""
+    newest_update: float | None = None
+    fingerprint: str | None = None
+    """Set while the ledger holds exactly the source that had this fingerprint."""
+    completed_pass: int = 0
+    pending: Pass | None = None
+    writes: int = 0
+    """Counts transactions, so that a writer notices when another got in between."""
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @staticmethod
+    def from_json(text: str) -> "SyncState":
+        fields = json.loads(text)
+        pending = fields.pop("pending")
+        return SyncState(**fields, pending=pending and Pass(**pending))

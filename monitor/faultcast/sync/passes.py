@@ -1,0 +1,80 @@
+"""Decides what a pass asks for, and what its pages and its completion do to the state."""
+
+from dataclasses import replace
+from heapq import nlargest
+
+from faultcast.store.rows import Row, weight
+from faultcast.store.state import Pass, SyncState
+from faultcast.sync.policy import SyncPolicy
+from faultcast.sync.source import CheckedPage
+
+MAX_REREAD = 20
+"""The most reports that an idle sync reads again for the sake of the overlap."""
+
+
+def resumable(state: SyncState, fingerprint: str | None) -> Pass | None:
+    pending = state.pending
+    if pending and pending.cursor is not None and pending.fingerprint == fingerprint:
+        return pending
+    return None
+
+
+def needs_full_pass(state: SyncState, policy: SyncPolicy, now: float) -> bool:
+    if state.last_full_pass is None or (state.pending and state.pending.is_full):
+        return True
+    return not 0 <= now - state.last_full_pass < policy.full_pass_seconds
+
+
+def begin(state: SyncState, now: float, *, full: bool, fingerprint: str | None = None) -> Pass:
+    previous = state.pending.number if state.pending else state.completed_pass
+    since = None if full else state.since
+    return Pass(number=previous + 1, started=now, since=since, fingerprint=fingerprint)
+
+
+def advance(current: Pass, page: CheckedPage, unseen: list[Row]) -> Pass:
+    """The pass after `page`, which brought the rows `unseen` to it for the first time."""
+    return replace(
+        current,
+        cursor=page.cursor,
+        snapshot_end=current.snapshot_end if page.snapshot_end is None else page.snapshot_end,
+        # An empty period counts as one, so that an endless run of them meets the limit too.
+        seen=current.seen + sum(weight(row) or 1 for row in unseen),
+        newest_updates=nlargest(MAX_REREAD + 1, current.newest_updates + page.updates),
+        stale_pages=0 if unseen else current.stale_pages + 1,
+        failures=0,
+    )
+
+
+def is_suspiciously_empty(state: SyncState, current: Pass) -> bool:
+    """Whether an incremental pass brought nothing, though it covers the newest known report."""
+    if current.seen or current.since is None or state.newest_update is None:
+        return False
+    return state.newest_update >= current.since
+
+
+def completed(state: SyncState, current: Pass, overlap: float, now: float) -> SyncState:
+    if current.seen or current.is_full:
+        state = replace(state, newest_update=max(current.newest_updates, default=None))
+    return replace(
+        state,
+        pending=None,
+        completed_pass=current.number,
+        since=_next_since(current, overlap) if current.seen else state.since,
+        observed_until=current.started if current.snapshot_end is None else current.snapshot_end,
+        is_snapshot=current.snapshot_end is not None,
+        fingerprint=current.fingerprint,
+        last_success=now,
+        last_full_pass=now if current.is_full else state.last_full_pass,
+    )
+
+
+def _next_since(current: Pass, overlap: float) -> float:
+    """The earlier of what our clock and the tracker's say, so that a skew loses nothing."""
+    by_our_clock = current.started - overlap
+    updates = current.newest_updates
+    if not updates:
+        return by_our_clock
+    # Step past a bulk edit and stay past it, or every idle sync would read all of it again.
+    past_bulk_edit = [update + 1 for update in updates[MAX_REREAD:]]
+    by_tracker_clock = max(updates[0] - overlap, *past_bulk_edit, current.since or 0.0)
+    return min(by_our_clock, by_tracker_clock)
