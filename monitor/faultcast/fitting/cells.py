@@ -33,6 +33,10 @@ class Cells(NamedTuple):
         """The number of distinct periods or moments with a fault."""
         return len(self.weights) - 1
 
+    @property
+    def total(self) -> float:
+        return -self.weights.item(-1)
+
     def coarsened(self) -> "Cells":
         """A few merged cells: enough to rank starting points, whatever the data's length."""
         if self.occupied <= 2 * _COARSE_CELLS:

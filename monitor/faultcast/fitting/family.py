@@ -30,7 +30,7 @@ class Family(ABC):
     def decode(self, x: Array, span: float) -> Values:
         """The curve's arguments at the coordinates x[0], x[1], ..., which may be any reals.
 
-        `span` is about the length of the observation. The search is fastest where a limit of
+        `span` is about the time of the last fault. The search is fastest where a limit of
         the family is a stationary point or a straight ridge.
         """
         kinds = self.parameters.items()

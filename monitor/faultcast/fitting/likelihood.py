@@ -1,6 +1,6 @@
 """The likelihood of a growth curve's shape, with its amplitude profiled out."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from faultcast.fitting.family import Family, Values
 _LOWEST_LOG_RISE = -660.0
 
 
-class Likelihood(NamedTuple):
+@dataclass(slots=True)
+class Likelihood:
     """One family on one series, as a function of search coordinates (a row per candidate)."""
 
     family: Family
@@ -26,9 +27,10 @@ class Likelihood(NamedTuple):
         values = self._decode(candidates)
         logs = self.family.log_increments(cells.points, cells.lower, cells.upper, values)
         logs = logs.reshape(len(candidates), -1)
-        heights = logs.dot(cells.weights)
+        heights: Array = logs.dot(cells.weights)
         heights[logs[:, -1] < _LOWEST_LOG_RISE] = -np.inf
-        return np.fmax(heights, -np.inf, out=heights)
+        np.fmax(heights, -np.inf, out=heights)
+        return heights
 
     def log_odds_unseen(self, candidates: Array) -> Array:
         """The log of the faults still to come for each one found, in a finite family."""

@@ -14,6 +14,8 @@ from faultcast.fitting.result import Fit, FitStatus, State
 
 logger = logging.getLogger(__name__)
 
+_STRICT_JSON = json.JSONEncoder(allow_nan=False)
+
 
 class Model(ABC):
     """A way to fit a series of faults. One instance serves every thread, so it keeps no state."""
@@ -67,6 +69,3 @@ def _check(fit: object) -> None:
         if value is not None and not math.isfinite(value):
             raise ValueError(f"{name} is not finite")
     _STRICT_JSON.encode(fit.state)
-
-
-_STRICT_JSON = json.JSONEncoder(allow_nan=False)

@@ -22,7 +22,8 @@ _SPACING = 3e-4
 _MAX_STEPS = 100
 _LONGEST_STEP = 1.5
 _ESCAPE_STEP = 0.25
-_STRIDES = np.array([8, 4, 2, 1, 0.6, 0.3, 0.1, 0.03, 0.005, 0.0005])[:, None]
+_STRIDES: Array = np.array([8, 4, 2, 1, 0.6, 0.3, 0.1, 0.03, 0.005, 0.0005])[:, None]
+_SHORT = slice(4, None)
 
 
 class Peak(NamedTuple):
@@ -78,11 +79,12 @@ def highest(objective: Objective, points: Array) -> Peak:
 
 
 def _trials(step: _Step) -> Array:
-    climb = np.array(step.climb)
+    climb: Array = np.array(step.climb)
+    retreats: Array = _STRIDES[_SHORT] * climb
     if step.escape is None:
-        return _STRIDES[4:] * climb
+        return retreats
     escapes = _STRIDES * step.escape
-    return np.concatenate((climb + escapes, _STRIDES[4:] * climb + escapes[4:], [climb]))
+    return np.concatenate((climb + escapes, retreats + escapes[_SHORT], [climb]))
 
 
 @cache

@@ -6,8 +6,8 @@ import numpy as np
 
 from faultcast.fitting.arrays import Array
 
-# Near enough to zero to stand for the limit, far enough for `1 - exp(-x)` to keep its digits.
-_SMALLEST_RATE = 1e-6
+# Near enough to a bound to stand for the limit, far enough for `1 - exp(-x)` to keep digits.
+_MARGIN = 1e-6
 
 
 class Parameter(Enum):
@@ -25,18 +25,20 @@ class Parameter(Enum):
     """Between 0 and 1."""
 
     def decode(self, x: Array, span: float) -> Array:
-        """The value at the unbounded coordinate x, for data observed for about `span`."""
+        """The value at the unbounded coordinate x, for faults found over about `span`."""
         if self is Parameter.RATE:
             # Zero, where omega runs off to infinity, is an ordinary stationary point of sinh²,
             # while a logarithm would make it an endless plateau.
-            return (np.sinh(x) ** 2 + _SMALLEST_RATE) / span
+            rate: Array = (np.sinh(x) ** 2 + _MARGIN) / span
+            return rate
         if self is Parameter.TIME_SCALE:
             return 1 / Parameter.RATE.decode(x, span)
         if self is Parameter.SHAPE:
             return np.exp(x)
         if self is Parameter.LOCATION:
             return np.sinh(x) * span
-        return np.sin(x) ** 2 * (1 - 2 * _SMALLEST_RATE) + _SMALLEST_RATE
+        fraction: Array = np.sin(x) ** 2 * (1 - 2 * _MARGIN) + _MARGIN
+        return fraction
 
     @property
     def starts(self) -> tuple[float, ...]:

@@ -33,7 +33,7 @@ class _Profile:
 
     def __init__(self, solution: Solution, allowed: float) -> None:
         self._likelihood, peak = solution.likelihood, solution.peak
-        self.total = -float(self._likelihood.cells.weights[-1])
+        self.total = self._likelihood.cells.total
         odds = float(self._likelihood.log_odds_unseen(peak.point[None])[0])
         self._estimate = math.log(self.total) + odds
         self._threshold = peak.height - allowed

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultcast.fitting.arrays import Array
 from faultcast.fitting.cells import Cells
 from faultcast.fitting.family import Family
 from faultcast.fitting.likelihood import Likelihood
@@ -19,60 +18,59 @@ _WARM_TOLERANCE = 3e-4
 _STALE = 1.25
 
 
+class Extent(NamedTuple):
+    """How much data there is."""
+
+    span: float
+    """The time of the last fault: the scale of the curve, however long the quiet since."""
+    end: float
+    total: float
+
+    def resembles(self, other: "Extent") -> bool:
+        return all(b / _STALE <= a <= b * _STALE for a, b in zip(self, other, strict=True))
+
+
 class Solution(NamedTuple):
     likelihood: Likelihood
     peak: Peak
-    searched_total: float
-    """The faults there were when the grid was last searched."""
+    searched: Extent
+    """The data as it was when the grid was last searched."""
 
     @property
     def state(self) -> State:
-        point = self.peak.point.tolist()
-        return {"point": point, "span": self.likelihood.span, "total": self.searched_total}
+        return {"point": self.peak.point.tolist(), "searched": list(self.searched)}
 
 
 def solve(family: Family, cells: Cells, start: State | None) -> Solution:
     """The best curve of `family`. A `start` that is of no use is ignored."""
-    end, total = float(cells.points[-1]), -float(cells.weights[-1])
+    extent = Extent(cells.points.item(cells.upper[-2]), cells.points.item(-1), cells.total)
+    likelihood = Likelihood(family, cells, extent.span)
     if not family.starts.size:
-        likelihood = Likelihood(family, cells, end)
-        return Solution(likelihood, highest(likelihood, family.starts), total)
-    earlier = _read(start, family.starts.shape[1])
-    if earlier and _is_close(earlier.span, end) and _is_close(earlier.total, total):
-        # With the earlier span, the earlier coordinates still mean the same curve.
-        likelihood = Likelihood(family, cells, earlier.span)
-        peak = maximise(likelihood, earlier.point, _WARM_TOLERANCE)
-        if math.isfinite(peak.height):
-            return Solution(likelihood, peak, earlier.total)
-    likelihood = Likelihood(family, cells, end)
-    return Solution(likelihood, _search_grid(likelihood), total)
+        return Solution(likelihood, highest(likelihood, family.starts), extent)
+    resumed = None if start is None else _resume(family, cells, extent, start)
+    return resumed or Solution(likelihood, _search_grid(likelihood), extent)
+
+
+def _resume(family: Family, cells: Cells, extent: Extent, start: State) -> Solution | None:
+    try:
+        point = np.array(start["point"], dtype=float).reshape(family.starts.shape[1])
+        searched = Extent(*map(float, start["searched"]))
+    except (LookupError, TypeError, ValueError, OverflowError):
+        return None
+    if not searched.resembles(extent):
+        return None
+    # With the earlier span, the earlier coordinates still mean the same curve.
+    likelihood = Likelihood(family, cells, searched.span)
+    peak = maximise(likelihood, point, _WARM_TOLERANCE)
+    return Solution(likelihood, peak, searched) if math.isfinite(peak.height) else None
 
 
 def _search_grid(likelihood: Likelihood) -> Peak:
-    family, cells, span = likelihood
-    first = highest(Likelihood(family, cells.coarsened(), span), family.starts)
+    family = likelihood.family
+    coarse = Likelihood(family, likelihood.cells.coarsened(), likelihood.span)
+    first = highest(coarse, family.starts)
     peak = maximise(likelihood, first.point, _COLD_TOLERANCE)
     if math.isfinite(peak.height):
         return peak
     # Merging can hide a late straggler that the chosen start gives no chance at all.
     return maximise(likelihood, highest(likelihood, family.starts).point, _COLD_TOLERANCE)
-
-
-class _Earlier(NamedTuple):
-    point: Array
-    span: float
-    total: float
-
-
-def _read(start: State | None, size: int) -> _Earlier | None:
-    if start is None:
-        return None
-    try:
-        point = np.array(start["point"], dtype=float).reshape(size)
-        return _Earlier(point, float(start["span"]), float(start["total"]))
-    except (LookupError, TypeError, ValueError, OverflowError):
-        return None
-
-
-def _is_close(earlier: float, now: float) -> bool:
-    return now / _STALE <= earlier <= now * _STALE

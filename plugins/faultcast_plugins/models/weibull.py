@@ -14,7 +14,8 @@ class Weibull(DistributionModel):
     parameters: ClassVar = {"scale": Parameter.TIME_SCALE, "shape": Parameter.SHAPE}
 
     def log_survival(self, t: Array, scale: Array, shape: Array) -> Array:
-        return -np.exp(shape * (np.log(t) - np.log(scale)))
+        hazard: Array = np.exp(shape * (np.log(t) - np.log(scale)))
+        return -hazard
 
     def decode(self, x: Array, span: float) -> Values:
         # Searching (span / scale)^shape makes the power-law limit one point for every shape.
