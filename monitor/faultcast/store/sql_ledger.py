@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 import sqlalchemy as sa
 
@@ -18,6 +18,7 @@ _ROW_TYPES: dict[Kind, type[Row]] = {"reports": ReportRow, "counts": CountRow}
 _KEYS_PER_STATEMENT = 900  # Older SQLite builds allow 999 parameters.
 _ROWS_PER_FETCH = 5000
 _NO_LEDGER = -1
+_Query: TypeAlias = "sa.Select[*tuple[Any, ...]]"
 
 
 class SqlLedger:
@@ -78,6 +79,7 @@ class _LedgerTables:
 
     def __init__(self, connection: sa.Connection, ledger_id: int) -> None:
         self._execute = connection.execute
+        self._is_sqlite = connection.dialect.name == "sqlite"
         self._id = ledger_id
 
     def stream(self, kind: Kind) -> Iterator[Any]:
@@ -86,16 +88,14 @@ class _LedgerTables:
             for rows in result.partitions():
                 yield from rows
 
-    def entries(self, kind: Kind, *conditions: sa.ColumnElement[bool]) -> dict[str, Entry]:
-        columns, make_row = _TABLES[kind].c, _ROW_TYPES[kind]._make
-        query = sa.select(columns.key, columns.first_pass, columns.last_pass, *_row_columns(kind))
-        found = self._execute(query.where(columns.ledger_id == self._id, *conditions)).all()
-        return {key: Entry(make_row(values), first, last) for key, first, last, *values in found}
+    def entries(self, kind: Kind) -> dict[str, Entry]:
+        return self._read_entries(kind, self._entry_query(kind))
 
     def find(self, kind: Kind, keys: Collection[str]) -> dict[str, Entry]:
-        found: dict[str, Entry] = {}
-        for some_keys in _key_conditions(kind, keys):
-            found |= self.entries(kind, some_keys)
+        listed, found = list(keys), {}
+        for start in range(0, len(listed), _KEYS_PER_STATEMENT):
+            query = self._lookup(kind, listed[start : start + _KEYS_PER_STATEMENT])
+            found.update(self._read_entries(kind, query))
         return found
 
     def insert(self, kind: Kind, rows: Mapping[str, Row], pass_number: int) -> None:
@@ -104,14 +104,10 @@ class _LedgerTables:
         self._execute_many(_TABLES[kind].insert(), values)
 
     def update(self, kind: Kind, rows: Mapping[str, Row]) -> None:
-        values = [dict(row._asdict(), target=key) for key, row in rows.items()]
-        statement = _TABLES[kind].update().filter_by(ledger_id=self._id, key=sa.bindparam("target"))
-        self._execute_many(statement, values)
+        self._update_each(kind, [dict(row._asdict(), target=key) for key, row in rows.items()])
 
     def mark_seen(self, kind: Kind, keys: Collection[str], pass_number: int) -> None:
-        statement = _TABLES[kind].update().filter_by(ledger_id=self._id)
-        for some_keys in _key_conditions(kind, keys):
-            self._execute(statement.where(some_keys), {"last_pass": pass_number})
+        self._update_each(kind, [{"last_pass": pass_number, "target": key} for key in keys])
 
     def weigh(self, selection: Selection) -> int:
         totals = {schema.reports: sa.func.count(), schema.counts: sa.func.sum(schema.counts.c.bugs)}
@@ -141,6 +137,30 @@ class _LedgerTables:
     def save(self, state: SyncState) -> None:
         self._execute(schema.ledgers.update().filter_by(id=self._id), {"state": state.to_json()})
 
+    def _entry_query(self, kind: Kind) -> _Query:
+        columns = _TABLES[kind].c
+        query = sa.select(columns.key, columns.first_pass, columns.last_pass, *_row_columns(kind))
+        return query.filter_by(ledger_id=self._id)
+
+    def _lookup(self, kind: Kind, keys: list[str]) -> _Query:
+        query, key = self._entry_query(kind), _TABLES[kind].c.key
+        if self._is_sqlite:
+            return query.where(key.in_(keys))
+        # PostgreSQL takes a ledger that it has no statistics for to be tiny, and would answer IN
+        # by scanning all of it, for every page. This form forces one index probe per key.
+        wanted = sa.func.unnest(sa.literal(keys, sa.ARRAY(sa.Text))).table_valued("key")
+        wanted = wanted.render_derived()
+        match = query.where(key == wanted.c.key).limit(1).lateral()
+        return sa.select(match).select_from(wanted.join(match, sa.true()))
+
+    def _read_entries(self, kind: Kind, query: _Query) -> dict[str, Entry]:
+        make_row, found = _ROW_TYPES[kind]._make, self._execute(query).all()
+        return {key: Entry(make_row(values), first, last) for key, first, last, *values in found}
+
+    def _update_each(self, kind: Kind, values: list[dict[str, Any]]) -> None:
+        statement = _TABLES[kind].update().filter_by(ledger_id=self._id, key=sa.bindparam("target"))
+        self._execute_many(statement, values)
+
     def _execute_many(self, statement: sa.Executable, values: list[dict[str, Any]]) -> None:
         if values:  # With none, SQLAlchemy would run the statement once.
             self._execute(statement, values)
@@ -156,9 +176,3 @@ class _LedgerTables:
 
 def _row_columns(kind: Kind) -> list[sa.Column[Any]]:
     return [_TABLES[kind].c[name] for name in _ROW_TYPES[kind]._fields]
-
-
-def _key_conditions(kind: Kind, keys: Collection[str]) -> Iterator[sa.ColumnElement[bool]]:
-    listed = list(keys)
-    for start in range(0, len(listed), _KEYS_PER_STATEMENT):
-        yield _TABLES[kind].c.key.in_(listed[start : start + _KEYS_PER_STATEMENT])
