@@ -29,6 +29,8 @@ _SHORT = slice(4, None)
 class Peak(NamedTuple):
     point: Array
     height: float
+    is_top: bool = False
+    """Whether the surface falls away on every side, unlike on a plateau or at an edge."""
 
 
 class _Axis(NamedTuple):
@@ -57,7 +59,7 @@ def maximise(objective: Objective, point: Array, tolerance: float) -> Peak:
         step = _plan(heights, len(point))
         if step.escape is None:
             if step.gain < tolerance:
-                break
+                return Peak(point, heights[0], is_top=True)
             target = point + step.climb
             around = objective(target + stencil).tolist()
             if around[0] > heights[0] and math.isfinite(sum(around)):

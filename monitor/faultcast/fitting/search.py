@@ -62,7 +62,7 @@ def _resume(family: Family, cells: Cells, extent: Extent, start: State) -> Solut
     # With the earlier span, the earlier coordinates still mean the same curve.
     likelihood = Likelihood(family, cells, searched.span)
     peak = maximise(likelihood, point, _WARM_TOLERANCE)
-    return Solution(likelihood, peak, searched) if math.isfinite(peak.height) else None
+    return Solution(likelihood, peak, searched) if peak.is_top else None
 
 
 def _search_grid(likelihood: Likelihood) -> Peak:
