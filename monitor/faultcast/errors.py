@@ -1,6 +1,8 @@
 """The errors that faultcast explains to its user instead of showing a traceback."""
 
+from collections.abc import Iterable
 from datetime import datetime
+from difflib import get_close_matches
 
 
 class FaultcastError(Exception):
@@ -37,3 +39,13 @@ class QuotaError(TrackerError):
     def __init__(self, message: str, retry_at: datetime) -> None:
         super().__init__(message)
         self.retry_at = retry_at
+
+
+def did_you_mean(wrong: str, known: Iterable[str]) -> str:
+    """The second half of a message about an unknown name."""
+    names = sorted(known)
+    if close := get_close_matches(wrong, names, n=1):
+        return f"did you mean {close[0]!r}?"
+    if not names:
+        return "there are none"
+    return f"choose from {', '.join(names[:30])}" + (", ..." if len(names) > 30 else "")

@@ -2,31 +2,59 @@
 
 from faultcast.errors import CredentialError, InputError, NotFoundError, QuotaError, TrackerError
 from faultcast.extensions.hooks import RegisterModel, RegisterTracker, hookimpl
+from faultcast.files.reports import read_reports
+from faultcast.fitting.arrays import Array
+from faultcast.fitting.data import Counts, Data, Times
+from faultcast.fitting.family import Values
+from faultcast.fitting.growth import DistributionModel, GrowthModel
 from faultcast.fitting.model import Model
+from faultcast.fitting.parameters import Parameter
+from faultcast.fitting.result import Curve, Fit, FitStatus, State
 from faultcast.timescale import parse_moment
+from faultcast.tracking.http.credentials import Credentials
+from faultcast.tracking.http.reply import Reply
+from faultcast.tracking.http.settings import HttpSettings
+from faultcast.tracking.http.tracker import HttpTracker
 from faultcast.tracking.records import PULL_REQUEST, Cursor, DatedCount, Page, Release, Report
 from faultcast.tracking.settings import ConfigPath, TrackerSettings
 from faultcast.tracking.tracker import SyncContext, Tracker
 
 __all__ = [
     "PULL_REQUEST",
+    "Array",
     "ConfigPath",
+    "Counts",
     "CredentialError",
+    "Credentials",
     "Cursor",
+    "Curve",
+    "Data",
     "DatedCount",
+    "DistributionModel",
+    "Fit",
+    "FitStatus",
+    "GrowthModel",
+    "HttpSettings",
+    "HttpTracker",
     "InputError",
     "Model",
     "NotFoundError",
     "Page",
+    "Parameter",
     "QuotaError",
     "RegisterModel",
     "RegisterTracker",
     "Release",
+    "Reply",
     "Report",
+    "State",
     "SyncContext",
+    "Times",
     "Tracker",
     "TrackerError",
     "TrackerSettings",
+    "Values",
     "hookimpl",
     "parse_moment",
+    "read_reports",
 ]

@@ -1,0 +1,1 @@
+"""What the user asks for: the YAML file, and SOURCEs on the command line."""

@@ -1,0 +1,54 @@
+"""The keys that state a scope's goals."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from faultcast.config.values import Duration, Moment, Section
+
+
+class Target(Section):
+    by: Moment | None = None
+    """The date by which it should be met. Without one, it should be met now."""
+
+
+class MtbfTarget(Target):
+    at_least: Duration
+    """The shortest acceptable mean time between reports."""
+
+
+class ReliabilityTarget(Target):
+    horizon: Duration
+    """The span that should pass without a report."""
+    at_least: float = Field(gt=0, lt=1)
+    """The lowest acceptable chance of that."""
+
+
+class RemainingFaultsTarget(Target):
+    at_most: float = Field(ge=0)
+    """The most reports that may still be to come."""
+
+
+class ReportsTarget(Target):
+    horizon: Duration
+    """The span to count over."""
+    at_most: float = Field(gt=0)
+    """The most reports to expect in it."""
+
+
+def _shorthand_for(key: str) -> BeforeValidator:
+    def expand(value: Any) -> Any:
+        return {key: value} if isinstance(value, str | int | float) else value
+
+    return BeforeValidator(expand)
+
+
+class Targets(Section):
+    mtbf: Annotated[MtbfTarget | None, _shorthand_for("at_least")] = None
+    """`mtbf: 7d` is short for `mtbf: {at_least: 7d}`."""
+    reliability: ReliabilityTarget | None = None
+    """The chance of no new report within a horizon."""
+    remaining_faults: Annotated[RemainingFaultsTarget | None, _shorthand_for("at_most")] = None
+    """`remaining_faults: 10` is short for `remaining_faults: {at_most: 10}`."""
+    reports: ReportsTarget | None = None
+    """The expected number of reports per horizon."""

@@ -1,0 +1,75 @@
+"""Small simulated histories, and the real ones as plain rows."""
+
+import csv
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from faultcast.config.loader import build_config
+from faultcast.extensions.registry import installed
+from faultcast.plugin import Page, Report, SyncContext, Tracker, TrackerSettings
+from faultcast.store.memory import MemoryLedger
+from faultcast.sync.engine import sync
+from faultcast.sync.policy import SyncPolicy
+from tests.support.shared import shared_data
+
+START = datetime(2020, 1, 6, tzinfo=UTC)
+COLUMNS = ["id", "created", "closed", "severity", "component", "version", "resolution"]
+
+
+def day(number):
+    return START + timedelta(days=float(number))
+
+
+def reports_on(days, first_id=1, **fields):
+    return [Report(id=str(id), created=day(d), **fields) for id, d in enumerate(days, first_id)]
+
+
+def steady_days(per_week, weeks, seed=0):
+    """The days of a simulated Poisson process."""
+    random = np.random.default_rng(seed)
+    return np.sort(random.uniform(0, 7 * weeks, random.poisson(per_week * weeks)))
+
+
+def history_of(reports=(), *, until, counts=(), releases=()):
+    """What the store would hold of a saved copy that is complete up to day `until`."""
+
+    class Given(Tracker):
+        def pages(self, since, cursor):
+            yield Page(reports=reports, counts=counts, observed_until=day(until))
+
+        def releases(self):
+            return releases
+
+    ledger = MemoryLedger()
+    sync(Given(TrackerSettings(), SyncContext()), ledger, SyncPolicy())
+    return ledger.history()
+
+
+def project_config(**keys):
+    project = {"name": "widget", "trackers": [{"kind": "file", "path": "unread.csv"}], **keys}
+    return build_config({"projects": [project]}, installed()).projects[0]
+
+
+def write_csv(path, reports):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(COLUMNS)
+        for r in reports:
+            times = [moment and f"{moment:%Y-%m-%dT%H:%M:%SZ}" for moment in (r.created, r.closed)]
+            writer.writerow(
+                [
+                    r.id,
+                    *times,
+                    r.severity,
+                    ";".join(r.components),
+                    ";".join(r.releases),
+                    r.resolution,
+                ]
+            )
+    return path
+
+
+def real_rows(name):
+    with shared_data(f"trackers/{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
