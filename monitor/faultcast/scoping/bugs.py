@@ -1,0 +1,144 @@
+"""The reports of a project that count, merged over its trackers and sorted by time."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faultcast.config.rules import Rules
+from faultcast.config.schema import ProjectConfig
+from faultcast.scoping.rules import Exclusion, exclusion, is_marked_bug, with_label_fields
+from faultcast.tracking.history import Facets, History
+
+Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Bugs:
+    created: NDArray[np.float64]
+    closed: NDArray[np.float64]
+    is_closed: NDArray[np.bool_]
+    facet_index: Rows
+    facets: Sequence[Facets]
+    tracker_index: Rows
+    """Each bug's place in the project's list of trackers."""
+    is_counted_only: NDArray[np.bool_]
+    """True where the source gave a count for a period, so that the exact time is not known."""
+    excluded: Counter[str]
+    notes: Sequence[str]
+
+    def where(self, holds: Callable[[Facets], bool]) -> NDArray[np.bool_]:
+        return np.array([holds(facets) for facets in self.facets], dtype=bool)[self.facet_index]
+
+    def grouped(self, names_of: Callable[[Facets], Sequence[str]]) -> dict[str, Rows]:
+        """The rows under each name. A bug with several names is listed under each."""
+        order = np.argsort(self.facet_index, kind="stable")
+        bounds = np.searchsorted(self.facet_index[order], np.arange(len(self.facets) + 1))
+        parts = defaultdict(list)
+        for facets, first, last in zip(self.facets, bounds, bounds[1:], strict=False):
+            if last > first:
+                for name in names_of(facets):
+                    parts[name].append(order[first:last])
+        return {name: np.sort(np.concatenate(parts[name])) for name in sorted(parts)}
+
+
+def find_bugs(
+    project: ProjectConfig, histories: Sequence[History], end: float, *, rewind: bool
+) -> Bugs:
+    """Apply the rules to the reports created before `end`.
+
+    With `rewind`, `end` is a date in the past: later reports and closings have not happened yet.
+    """
+    parts = []
+    for tracker, history in zip(project.trackers, histories, strict=True):
+        part = _with_counts(_judged(history, project.rules, end, tracker.name), history, end)
+        if len(histories) > 1:
+            facets = [facets._replace(components=(tracker.name,)) for facets in part.facets]
+            part = replace(part, facets=facets)
+        parts.append(part)
+    bugs = _merged(parts)
+    if rewind:
+        later = bugs.closed >= end
+        return replace(
+            bugs, closed=np.where(later, np.nan, bugs.closed), is_closed=bugs.is_closed & ~later
+        )
+    unobserved = sum(int((history.created >= end).sum()) for history in histories)
+    return replace(
+        bugs, excluded=bugs.excluded + Counter({Exclusion.AFTER_OBSERVATION.value: unobserved})
+    )
+
+
+def _judged(history: History, rules: Rules, end: float, tracker: str) -> Bugs:
+    observed = history.created < end
+    sizes = np.bincount(history.facet_index[observed], minlength=len(history.facets))
+    facets = [with_label_fields(each, rules) for each in history.facets]
+    present = [each for each, size in zip(facets, sizes, strict=True) if size]
+    marks_required = rules.include is not None or any(
+        is_marked_bug(each, rules) for each in present
+    )
+    reasons = [exclusion(each, rules, marks_required=marks_required) for each in facets]
+    excluded: Counter[str] = Counter()
+    for reason, size in zip(reasons, sizes, strict=True):
+        if reason and size:
+            excluded[reason.value] += int(size)
+    kept = observed & np.array([reason is None for reason in reasons], bool)[history.facet_index]
+    note = f"No report in {tracker} has the type Bug or a bug label, so all issues count as bugs."
+    is_plain_list = history.is_snapshot and not any(each.type or each.labels for each in present)
+    return Bugs(
+        created=history.created[kept],
+        closed=history.closed[kept],
+        is_closed=history.is_closed[kept],
+        facet_index=history.facet_index[kept],
+        facets=facets,
+        tracker_index=np.zeros(kept.sum(), np.intp),
+        is_counted_only=np.zeros(kept.sum(), bool),
+        excluded=excluded,
+        notes=[note] if present and not (marks_required or is_plain_list) else [],
+    )
+
+
+def _with_counts(bugs: Bugs, history: History, end: float) -> Bugs:
+    """Add each dated count as that many open bugs, spread evenly over its period."""
+    if not history.counts:
+        return bugs
+    spread = [
+        np.linspace(period.start.timestamp(), period.end.timestamp(), 2 * period.count + 1)[1::2]
+        for period in history.counts
+    ]
+    created = np.concatenate(spread)
+    created = created[created < end]
+    counted = Bugs(
+        created=created,
+        closed=np.full(len(created), np.nan),
+        is_closed=np.zeros(len(created), bool),
+        facet_index=np.zeros(len(created), np.intp),
+        facets=[Facets()],
+        tracker_index=np.zeros(len(created), np.intp),
+        is_counted_only=np.ones(len(created), bool),
+        excluded=Counter(),
+        notes=[],
+    )
+    both = _merged([bugs, counted])
+    return replace(both, tracker_index=np.zeros_like(both.tracker_index))
+
+
+def _merged(parts: Sequence[Bugs]) -> Bugs:
+    created = np.concatenate([part.created for part in parts])
+    order = np.argsort(created, kind="stable")
+    offsets = np.cumsum([0, *(len(part.facets) for part in parts)])
+    facet_index = [part.facet_index + offset for part, offset in zip(parts, offsets, strict=False)]
+    return Bugs(
+        created=created[order],
+        closed=np.concatenate([part.closed for part in parts])[order],
+        is_closed=np.concatenate([part.is_closed for part in parts])[order],
+        facet_index=np.concatenate(facet_index)[order],
+        facets=[facets for part in parts for facets in part.facets],
+        tracker_index=np.repeat(np.arange(len(parts)), [len(part.created) for part in parts])[
+            order
+        ],
+        is_counted_only=np.concatenate([part.is_counted_only for part in parts])[order],
+        excluded=sum((part.excluded for part in parts), Counter()),
+        notes=[note for part in parts for note in part.notes],
+    )

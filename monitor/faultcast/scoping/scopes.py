@@ -1,0 +1,156 @@
+"""Slices a project's bugs into its scopes: `all`, the configured ones and the automatic ones."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from faultcast.config.schema import ALL, ProjectConfig, ScopeConfig
+from faultcast.config.targets import Targets
+from faultcast.config.values import LONGEST_NAME
+from faultcast.errors import InputError, did_you_mean
+from faultcast.scoping.bugs import Bugs, Rows, find_bugs
+from faultcast.scoping.patterns import matches
+from faultcast.scoping.series import Series
+from faultcast.timescale import start_of_day
+from faultcast.tracking.history import Facets, History
+
+ScopeKind = Literal["all", "configured", "release", "component"]
+
+# A stray report or two may name any version; a release has begun with its third.
+_REPORTS_OF_A_BEGUN_RELEASE = 3
+
+
+@dataclass(frozen=True)
+class Scope:
+    name: str
+    kind: ScopeKind
+    series: Series
+    targets: Targets = field(default_factory=Targets)
+
+
+@dataclass(frozen=True)
+class ScopedProject:
+    """All that an assessment reads."""
+
+    name: str
+    end: float
+    scopes: Sequence[Scope]
+    excluded: Mapping[str, int]
+    notes: Sequence[str]
+
+
+def observation_end(histories: Sequence[History], as_of: float | None = None) -> float:
+    """Up to when every tracker is complete. Only for a saved copy may `as_of` be later."""
+    ends = []
+    for history in histories:
+        if history.observed_until is None:
+            raise ValueError("a history is incomplete until its first sync has finished")
+        if as_of is None or not history.is_snapshot:
+            ends.append(history.observed_until)
+    return min(ends if as_of is None else [*ends, as_of])
+
+
+def scope_project(
+    project: ProjectConfig,
+    histories: Sequence[History],
+    *,
+    as_of: float | None = None,
+    release: str | None = None,
+) -> ScopedProject:
+    """Every scope of the project, or only that of `release`."""
+    end = observation_end(histories, as_of)
+    bugs = find_bugs(project, histories, end, rewind=as_of is not None)
+    slicer = _Slicer(bugs, end)
+    if release is not None:
+        scopes = [slicer.release(release)]
+    else:
+        scopes = [
+            Scope(ALL, "all", slicer.series(np.arange(len(bugs.created))), project.targets),
+            *map(slicer.configured, project.scopes),
+            *slicer.newest_releases(project.auto_scopes.releases),
+            *slicer.largest_components(project.auto_scopes.components),
+        ]
+    return ScopedProject(project.name, end, scopes, dict(sorted(bugs.excluded.items())), bugs.notes)
+
+
+class _Slicer:
+    def __init__(self, bugs: Bugs, end: float) -> None:
+        self.bugs = bugs
+        self.end = end
+        self.releases = bugs.grouped(lambda facets: facets.releases)
+        self.components = bugs.grouped(lambda facets: facets.components)
+
+    def series(self, rows: Rows, start: float | None = None) -> Series:
+        """Unless told otherwise, observation starts on the day of the first report."""
+        created = self.bugs.created[rows]
+        if start is None:
+            start = start_of_day(created[0]) if len(rows) else self.end
+        return Series(
+            created=created,
+            closed=self.bugs.closed[rows],
+            is_closed=self.bugs.is_closed[rows],
+            start=min(start, self.end),
+            end=self.end,
+            has_exact_times=not self.bugs.is_counted_only[rows].any(),
+        )
+
+    def configured(self, scope: ScopeConfig) -> Scope:
+        chosen = self.bugs.where(lambda facets: _belongs(facets, scope))
+        # A release or component may be young; for the rest, the quiet since the start is evidence.
+        start = None
+        if len(self.bugs.created) and not (scope.release or scope.component):
+            start = start_of_day(self.bugs.created[0])
+        if scope.since is not None:
+            chosen &= self.bugs.created >= scope.since
+            start = scope.since if start is None else max(start, scope.since)
+        return Scope(
+            scope.name, "configured", self.series(np.flatnonzero(chosen), start), scope.targets
+        )
+
+    def release(self, name: str) -> Scope:
+        if name not in self.releases:
+            raise InputError(
+                f"no report names the release {name!r}; {did_you_mean(name, self.releases)}"
+            )
+        return Scope(scope_name("release", name), "release", self.series(self.releases[name]))
+
+    def newest_releases(self, count: int) -> list[Scope]:
+        begun = {
+            name: self.bugs.created[rows[_REPORTS_OF_A_BEGUN_RELEASE - 1]]
+            for name, rows in self.releases.items()
+            if len(rows) >= _REPORTS_OF_A_BEGUN_RELEASE
+        }
+        return [self.release(name) for name in sorted(begun, key=lambda name: -begun[name])[:count]]
+
+    def largest_components(self, count: int) -> list[Scope]:
+        largest = sorted(self.components, key=lambda name: -len(self.components[name]))[:count]
+        return [
+            Scope(scope_name("component", name), "component", self.series(self.components[name]))
+            for name in largest
+        ]
+
+
+def _belongs(facets: Facets, scope: ScopeConfig) -> bool:
+    fields = (
+        ((facets.severity,), scope.severity),
+        (facets.labels, scope.label),
+        (facets.components, scope.component),
+        (facets.releases, scope.release),
+    )
+    return all(matches(values, patterns) for values, patterns in fields if patterns)
+
+
+def scope_name(kind: str, text: str) -> str:
+    return f"{kind}:{short_name(text)}"
+
+
+def short_name(text: str) -> str:
+    """A tracker's text, made short and printable. Different texts keep different names."""
+    if len(text) <= LONGEST_NAME and text.isprintable():
+        return text
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
+    return f"{printable[: LONGEST_NAME - 9]}~{digest}"
