@@ -1,0 +1,30 @@
+"""`faultcast check-config`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from faultcast.cli.options import ConfigFile
+from faultcast.config.loader import DEFAULT_PATH, load_config
+from faultcast.errors import InputError
+from faultcast.extensions.registry import installed
+from faultcast.sync.configured import missing_plugin
+
+
+def check_config(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="The same as --config.")
+    ] = None,
+    config: ConfigFile = None,
+) -> None:
+    """Check a config, without contacting any tracker."""
+    path, registry = file or config or DEFAULT_PATH, installed()
+    projects = load_config(path, registry).projects
+    for project in projects:
+        for tracker in project.trackers:
+            if tracker.settings is None:
+                raise InputError(
+                    f"{path}: project {project.name}: {missing_plugin(tracker, registry)}"
+                )
+    print(f"{path} is valid: {len(projects)} project{'' if len(projects) == 1 else 's'}")

@@ -1,0 +1,30 @@
+"""Arguments that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+SOURCE_HELP = "A file, a configured project's name, github:owner/repo, or a tracker's URL."
+
+Source = Annotated[str, typer.Argument(metavar="SOURCE", help=SOURCE_HELP, show_default=False)]
+Sources = Annotated[
+    list[str] | None, typer.Argument(metavar="[SOURCE]...", help=SOURCE_HELP, show_default=False)
+]
+ConfigFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--config", metavar="FILE", help="The config; by default faultcast.yaml, if there is one."
+    ),
+]
+AsOf = Annotated[
+    str | None,
+    typer.Option(
+        metavar="DATE", help="The end of observation, exclusive. A bare date is 00:00 UTC."
+    ),
+]
+Models = Annotated[
+    list[str] | None,
+    typer.Option("--model", metavar="NAME", help="Use only this model. Repeat for more."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]

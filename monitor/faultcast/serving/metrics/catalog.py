@@ -1,0 +1,114 @@
+"""Every metric family. Names and labels are a promise to users: add, never change."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    name: str
+    labels: tuple[str, ...]
+    help: str
+    type: Literal["gauge", "counter"] = "gauge"
+
+    def __call__(self, value: float | None, *labels: str) -> "Sample":
+        return Sample(self, labels, value)
+
+
+class Sample(NamedTuple):
+    """One series. With a value of None it is left out."""
+
+    family: Family
+    labels: tuple[str, ...]
+    value: float | None
+
+
+FAMILIES: list[Family] = []
+
+
+def _family(name: str, labels: str, text: str) -> Family:
+    kind: Literal["gauge", "counter"] = "counter" if name.endswith("_total") else "gauge"
+    FAMILIES.append(Family(f"faultcast_{name}", tuple(labels.split()), text, kind))
+    return FAMILIES[-1]
+
+
+# Reports
+REPORTS = _family(
+    "reports", "project scope state", "Bug reports counted, as of the last complete sync."
+)
+EXCLUDED = _family(
+    "reports_excluded", "project reason", "Stored reports that are not counted as bugs."
+)
+OBSERVATION_END = _family(
+    "observation_end_timestamp_seconds",
+    "project",
+    "The moment that the project's estimates speak of.",
+)
+
+# The headline
+MTBF = _family("mtbf_seconds", "project scope", "Current mean time between bug reports.")
+RELIABILITY = _family(
+    "reliability_ratio", "project scope horizon", "Chance of no new report within the horizon."
+)
+REMAINING = _family(
+    "remaining_faults",
+    "project scope",
+    "Reports still to come. Absent where the data does not bound them.",
+)
+REMAINING_BOUND = _family(
+    "remaining_faults_bound", "project scope bound", "90% interval of the reports still to come."
+)
+FORECAST = _family(
+    "forecast_reports",
+    "project scope horizon",
+    "Expected number of new reports within the horizon.",
+)
+FORECAST_BOUND = _family(
+    "forecast_reports_bound",
+    "project scope horizon bound",
+    "90% interval of the number of new reports within the horizon.",
+)
+
+# Single models
+MODEL_STATUS = _family(
+    "model_status_info", "project scope model status", "How the model's last fit ended."
+)
+MODEL_AIC = _family("model_aic", "project scope model", "The fit's Akaike information criterion.")
+MODEL_MTBF = _family(
+    "model_mtbf_seconds",
+    "project scope model",
+    "Current mean time between reports under this model alone.",
+)
+MODEL_REMAINING = _family(
+    "model_remaining_faults", "project scope model", "Remaining faults under this model alone."
+)
+
+# Syncs and refits
+SYNC_SUCCESS = _family("sync_success", "project tracker", "1 if the last sync succeeded, else 0.")
+LAST_SYNC_SUCCESS = _family(
+    "last_sync_success_timestamp_seconds", "project tracker", "When a sync last completed."
+)
+SYNC_DURATION = _family("sync_duration_seconds", "project tracker", "How long the last sync took.")
+SYNC_ATTEMPTS = _family("sync_attempts_total", "project tracker", "Syncs that have ended.")
+SYNC_FAILURES = _family("sync_failures_total", "project tracker", "Syncs that have failed.")
+SYNC_INTERVAL = _family("sync_interval_seconds", "project", "The configured time between syncs.")
+STORED = _family("stored_reports", "project tracker", "Reports in the store, bugs or not.")
+QUOTA = _family(
+    "quota_remaining_requests", "project tracker", "Requests left, as the tracker last stated it."
+)
+FIT_SUCCESS = _family(
+    "fit_success", "project", "1 if the last refit of the project succeeded, else 0."
+)
+FIT_DURATION = _family("fit_duration_seconds", "project", "How long the last refit took.")
+FIT_ATTEMPTS = _family("fit_attempts_total", "project", "Refits that have ended.")
+FIT_FAILURES = _family("fit_failures_total", "project", "Refits that have failed.")
+
+# The daemon
+BUILD = _family("build_info", "version", "The running version.")
+PLUGIN_LOADED = _family("plugin_loaded", "plugin", "1 if the plugin loaded, else 0.")
+RELOAD_SUCCESS = _family(
+    "config_last_reload_successful", "", "1 if the last config was accepted, else 0."
+)
+LAST_RELOAD_SUCCESS = _family(
+    "config_last_reload_success_timestamp_seconds", "", "When a config was last accepted."
+)

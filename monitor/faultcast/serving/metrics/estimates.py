@@ -1,0 +1,53 @@
+"""An assessment as samples."""
+
+from collections.abc import Iterator
+
+from faultcast.assessment.results import Assessment, ModelResult, ScopeAssessment
+from faultcast.scoping.rules import Exclusion
+from faultcast.serving.metrics import catalog as metric
+from faultcast.serving.metrics.catalog import Family, Sample
+from faultcast.timescale import DAY, format_duration
+
+
+def assessment_samples(assessment: Assessment) -> Iterator[Sample]:
+    project = assessment.project
+    yield metric.OBSERVATION_END(assessment.as_of.timestamp(), project)
+    for reason in Exclusion:
+        yield metric.EXCLUDED(assessment.excluded.get(reason, 0), project, reason.value)
+    for scope in assessment.scopes:
+        yield from _headline(scope, project, scope.scope)
+        # Automatic scopes are many, so their per-model results stay in the JSON.
+        if scope.kind in ("all", "configured"):
+            for model in scope.models:
+                yield from _model(model, project, scope.scope, model.name)
+
+
+def _headline(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:
+    yield metric.REPORTS(scope.open, *labels, "open")
+    yield metric.REPORTS(scope.reports - scope.open, *labels, "closed")
+    yield metric.MTBF(scope.mtbf_seconds, *labels)
+    for chance in scope.reliability:
+        yield metric.RELIABILITY(chance.estimate, *labels, format_duration(chance.horizon_seconds))
+    for forecast in scope.forecast:
+        at = (*labels, format_duration(round(forecast.days * DAY)))
+        yield metric.FORECAST(forecast.mean, *at)
+        yield from _bounds(
+            metric.FORECAST_BOUND, forecast.quantiles["0.05"], forecast.quantiles["0.95"], *at
+        )
+    if left := scope.remaining_faults:
+        yield metric.REMAINING(left.estimate, *labels)
+        yield from _bounds(metric.REMAINING_BOUND, left.lower, left.upper, *labels)
+
+
+def _model(model: ModelResult, *labels: str) -> Iterator[Sample]:
+    yield metric.MODEL_STATUS(1, *labels, model.status.value)
+    yield metric.MODEL_AIC(model.aic, *labels)
+    yield metric.MODEL_MTBF(model.mtbf_seconds, *labels)
+    yield metric.MODEL_REMAINING(model.remaining_faults, *labels)
+
+
+def _bounds(
+    family: Family, lower: float | None, upper: float | None, *labels: str
+) -> Iterator[Sample]:
+    yield family(lower, *labels, "lower")
+    yield family(upper, *labels, "upper")

@@ -1,0 +1,41 @@
+"""How a project's latest syncs and refit went."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The latest attempt at something, and the tally since the daemon started."""
+
+    attempts: int = 0
+    failures: int = 0
+    error: str | None = None
+    duration_seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class TrackerStatus:
+    name: str
+    sync: Outcome
+    last_success: float | None = None
+    stored: int = 0
+    quota_remaining: int | None = None
+
+
+@dataclass(frozen=True)
+class ProjectStatus:
+    name: str
+    interval_seconds: float
+    trackers: tuple[TrackerStatus, ...]
+    refit: Outcome
+
+    @property
+    def is_healthy(self) -> bool:
+        return not (self.refit.error or any(tracker.sync.error for tracker in self.trackers))
+
+
+@dataclass(frozen=True)
+class DaemonStatus:
+    plugins_loaded: dict[str, bool]
+    reload_succeeded: bool
+    last_reload_success: float
