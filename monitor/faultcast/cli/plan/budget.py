@@ -1,0 +1,137 @@
+"""`faultcast plan budget`."""
+
+import json
+from typing import Annotated, Any
+
+import typer
+
+from faultcast.cli.options import ConfigFile, Json, Source
+from faultcast.cli.terminal import results_console, table
+from faultcast.errors import InputError
+from faultcast.extensions.registry import installed
+from faultcast.fitting.data import Counts
+from faultcast.fitting.model import fit_safely
+from faultcast.fitting.result import Fit
+from faultcast.planning.budget import Prices, Split, Surface, best_split, sensitivity
+from faultcast.sources import load_counts
+
+_LEAST_MONEY, _MOST_MONEY = 1e-6, 1e15
+# Beyond this multiple of the time or effort observed, the plan carries a warning.
+_FAR = 2
+_HEADERS = ("Time price", "Effort price", "Periods", "Effort", "On time", "On effort", "Faults")
+
+
+def budget(
+    source: Source,
+    budget: Annotated[
+        float, typer.Option(help="The money for all testing, including what is already spent.")
+    ],
+    time_price: Annotated[
+        float, typer.Option(help="The cost of testing for as long as the whole history.")
+    ],
+    effort_price: Annotated[
+        float,
+        typer.Option(help="The cost of 100% coverage; for other effort, of all that was spent."),
+    ],
+    effort: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="By default coverage, or else the first column."),
+    ] = None,
+    model: Annotated[str, typer.Option(metavar="NAME", help="ces or cobb-douglas.")] = "ces",
+    config: ConfigFile = None,
+    as_json: Json = False,
+) -> None:
+    """Split a test budget between time and effort, so that it finds the most faults."""
+    amounts = {"--budget": budget, "--time-price": time_price, "--effort-price": effort_price}
+    for flag, amount in amounts.items():
+        if not _LEAST_MONEY <= amount <= _MOST_MONEY:
+            raise InputError(
+                f"{flag} is {amount:g}; it must be from {_LEAST_MONEY:g} to {_MOST_MONEY:g}"
+            )
+    chosen = installed().model(model)
+    if effort:
+        chosen = chosen.with_options(effort=effort)
+    counts = load_counts(source, config)
+    plan = _plan(fit_safely(chosen, counts), counts, budget, Prices(time_price, effort_price))
+    if as_json:
+        print(json.dumps(plan, indent=2))
+    else:
+        _show(plan)
+
+
+def _plan(fit: Fit, counts: Counts, budget: float, prices: Prices) -> dict[str, Any]:
+    surface = Surface.of(fit)
+    column = (fit.state or {})["effort"]
+    effort_so_far = float(counts.effort[column][-1]) / fit.details["effort_scale"]
+    so_far, best = (
+        Split(prices, 1, effort_so_far, counts.total),
+        best_split(surface, budget, prices),
+    )
+    return {
+        "model": fit.model,
+        "parameters": fit.parameters,
+        "details": fit.details,
+        "effort_column": column,
+        "budget": budget,
+        "so_far": _in_data_units(fit, so_far),
+        "best": _in_data_units(fit, best),
+        "sensitivity": [_in_data_units(fit, each) for each in sensitivity(surface, budget, prices)],
+        "notes": ([fit.message] if fit.message else []) + _cautions(best, so_far),
+    }
+
+
+def _in_data_units(fit: Fit, split: Split) -> dict[str, float]:
+    return {
+        "time_price": split.prices.time,
+        "effort_price": split.prices.effort,
+        "time": split.time * fit.details["time_scale"],
+        "effort": split.effort * fit.details["effort_scale"],
+        "time_cost": split.time * split.prices.time,
+        "effort_cost": split.effort * split.prices.effort,
+        "faults": split.faults,
+    }
+
+
+def _cautions(best: Split, so_far: Split) -> list[str]:
+    ratios = {"time": best.time / so_far.time, "effort": best.effort / so_far.effort}
+    return [
+        f"the split has less {name} than is already spent, so it suits a new round of testing"
+        if ratio < 1
+        else f"the split has {ratio:,.1f} times the {name} observed, so its yield is a guess"
+        for name, ratio in ratios.items()
+        if not 1 <= ratio <= _FAR
+    ]
+
+
+def _show(plan: dict[str, Any]) -> None:
+    column, scales, best = plan["effort_column"], plan["details"], plan["best"]
+
+    def effort(amount: float) -> str:
+        limit = scales.get("effort_limit")
+        return f"{amount / limit:.1%}" if limit else _figure(amount)
+
+    def sentence(split: dict[str, float]) -> str:
+        return (
+            f"{_figure(split['time'])} periods (costing {_figure(split['time_cost'])}) and "
+            f"{column} {effort(split['effort'])} (costing {_figure(split['effort_cost'])})"
+        )
+
+    def cells(split: dict[str, float]) -> list[str]:
+        return [effort(x) if key == "effort" else _figure(x) for key, x in split.items()]
+
+    lines = [
+        f"Prices: {_figure(best['time_price'])} buys {_figure(scales['time_scale'])} periods of "
+        f"testing, and {_figure(best['effort_price'])} buys {column} "
+        f"{effort(scales['effort_scale'])}.",
+        f"So far: {sentence(plan['so_far'])} found {plan['so_far']['faults']:,} faults.",
+        f"Best split of {_figure(plan['budget'])}: {sentence(best)}.",
+        f"By the {plan['model']} model, that finds {best['faults']:,.1f} faults in all.",
+        *(f"Note: {note}." for note in plan["notes"]),
+    ]
+    console = results_console()
+    console.print("\n".join(lines), end="\n\n", soft_wrap=True)
+    console.print(table("If one price changes", _HEADERS, map(cells, plan["sensitivity"])))
+
+
+def _figure(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 1000 else f"{round(amount, 6):.4g}"

@@ -1,0 +1,1 @@
+"""Decisions that follow from a fitted curve: how to spend on testing, and when to release."""

@@ -1,0 +1,77 @@
+"""When to release. Waits are counted from the end of observation, in the fit's unit of time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultcast.fitting.arrays import Array
+from faultcast.fitting.result import Fit
+
+REACH = 20
+"""Waits are searched up to this many times the length of the observation."""
+
+_GRID_POINTS = 2001
+
+
+@dataclass(frozen=True)
+class Costs:
+    testing: float
+    """Of one unit of time spent testing."""
+    fix_before: float
+    fix_after: float
+
+
+@dataclass(frozen=True)
+class CheapestRelease:
+    wait: float
+    faults_found: float
+    """Expected during the wait."""
+    saving: float
+    """Against releasing now."""
+    cost: float | None
+    """All that is still to be spent; None where the number of faults is unbounded."""
+
+
+def wait_for_mtbf(fit: Fit, mtbf: float) -> float | None:
+    waits = _waits(fit)
+    return _lasting_fall(waits, fit.intensity(fit.end + waits), 1 / mtbf)
+
+
+def wait_for_reliability(fit: Fit, horizon: float, chance: float) -> float | None:
+    waits = _waits(fit)
+    expected = fit.mean_value(fit.end + waits + horizon) - fit.mean_value(fit.end + waits)
+    return _lasting_fall(waits, expected, -math.log(chance))
+
+
+def cheapest_release(fit: Fit, costs: Costs) -> CheapestRelease | None:
+    """The wait of least expected cost; None if testing still pays at the end of the search."""
+    waits = _waits(fit)
+    found = fit.mean_value(fit.end + waits) - fit.mean_value(fit.end)
+    savings = (costs.fix_after - costs.fix_before) * found - costs.testing * waits
+    best = int(np.argmax(savings))
+    if best == len(waits) - 1 or not math.isfinite(savings[best]):
+        return None
+    left = fit.remaining_faults
+    return CheapestRelease(
+        wait=float(waits[best]),
+        faults_found=float(found[best]),
+        saving=float(savings[best]),
+        cost=None if left is None else costs.fix_after * left - float(savings[best]),
+    )
+
+
+def _waits(fit: Fit) -> Array:
+    """From 0, each about half a percent longer than the last."""
+    return np.concatenate(([0.0], np.geomspace(1e-4, REACH, _GRID_POINTS) * fit.end))
+
+
+def _lasting_fall(waits: Array, values: Array, limit: float) -> float | None:
+    """The wait after which `values` stays within the limit. An S-shaped curve may rise first."""
+    above = np.flatnonzero(values > limit)
+    if not len(above):
+        return 0.0
+    last = above[-1]
+    if last == len(waits) - 1:
+        return None
+    return float(np.interp(limit, values[[last + 1, last]], waits[[last + 1, last]]))

@@ -1,0 +1,60 @@
+"""Time and effort as the models take them: chosen, scaled, and carried on past the end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultcast.plugin import Array, Counts
+
+_COVERAGE = "coverage"
+# The part of the observation whose pace of effort is carried on.
+_RECENT = 0.25
+_IN_STEP = 1e-6
+
+
+@dataclass(frozen=True)
+class Inputs:
+    s: Array
+    """Time at the end of each period, ending at 1."""
+    u: Array
+    """Effort so far: a fraction for coverage, and otherwise ending at 1."""
+    counts: Array
+    scales: dict[str, float]
+    filled: int
+    """How many early periods had their effort filled in."""
+
+    @property
+    def separable(self) -> bool:
+        """Whether effort varies, and otherwise than in proportion to time."""
+        s, u = self.s[self.u > 0], self.u[self.u > 0]
+        return bool(min(np.ptp(np.log(u)), np.ptp(np.log(u) - np.log(s))) > _IN_STEP)
+
+    def effort_at(self, moments: Array) -> Array:
+        """Effort grows evenly within a period, and after the end at its recent pace."""
+        s, u = np.append(0.0, self.s), np.append(0.0, self.u)
+        pace = (u[-1] - np.interp(1 - _RECENT, s, u)) / _RECENT
+        effort: Array = np.interp(moments, s, u) + pace * np.maximum(moments - 1, 0)
+        return np.minimum(effort, 1.0) if "effort_limit" in self.scales else effort
+
+
+def default_column(data: Counts) -> str:
+    return next(filter(_is_coverage, data.effort), next(iter(data.effort)))
+
+
+def scaled_inputs(data: Counts, column: str) -> Inputs:
+    """The column must end above 0."""
+    effort = data.effort[column]
+    last = float(effort[-1])
+    scales = {"time_scale": data.end, "effort_scale": last, "fault_scale": float(data.total)}
+    if _is_coverage(column) and last <= 100:
+        scales["effort_scale"] = scales["effort_limit"] = 1.0 if last <= 1 else 100.0
+    s, u = data.ends / data.end, effort / scales["effort_scale"]
+    # For δ ≥ 0 no effort finds nothing, so faults before the first reading mean unrecorded effort.
+    first = int(np.argmax(u > 0))
+    filled = first if data.counts[:first].any() else 0
+    u[:filled] = u[first] * s[:filled] / s[first]
+    return Inputs(s, u, data.counts, scales, filled)
+
+
+def _is_coverage(column: str) -> bool:
+    return _COVERAGE in column.lower()

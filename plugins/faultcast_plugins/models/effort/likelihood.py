@@ -1,0 +1,95 @@
+"""The Poisson likelihood of the counts, and the search for its maximum.
+
+Given α, β and δ, the best c makes H end at the total. The other three are searched through
+sines, which keep them within limits and turn a maximum at a limit into an ordinary peak.
+"""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from faultcast.plugin import Array, maximise
+from faultcast_plugins.models.effort.inputs import Inputs
+from faultcast_plugins.models.effort.surface import Surface, log_blend
+
+_MAX_LOGIT_ALPHA = 14.0
+_MAX_LOG_BETA = 4.0
+_MIN_DELTA, _MAX_DELTA = -0.999, 20.0
+_DELTA_REACH = math.sqrt(_MAX_DELTA - _MIN_DELTA)
+_TOLERANCE = 1e-5
+
+_GRID = np.array(list(product((-6, -3, -1.5, 0, 1.5, 3, 6), (-0.7, 0, 0.5, 1.2))))
+# The likelihood often has a peak on each side of Cobb-Douglas, so each δ gets its own climb.
+_DELTA_STARTS = (-0.9, 1.5, 12.0)
+
+
+class Likelihood:
+    """Maps points, one per row, to their log-likelihood less a constant."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        stops = np.flatnonzero(inputs.counts) + 1
+        edges = np.unique(np.concatenate((stops - 1, stops, [len(inputs.counts)])))
+        self._counts = inputs.counts[stops - 1]
+        self._stops = np.searchsorted(edges, stops)
+        # Any s > 0 serves at the origin, whose blend is set to −∞ outright.
+        self._log_s = np.log(np.append(1.0, inputs.s)[edges])
+        self._log_u = np.log(np.append(1.0, inputs.u)[edges])
+        self._origin = slice(int(edges[0] == 0))
+
+    def __call__(self, points: Array) -> Array:
+        alpha, beta, delta = _decode(points.T[:, :, None])
+        logs = beta * log_blend(self._log_s, self._log_u, alpha, delta)
+        logs[:, self._origin] = -np.inf
+        after = logs[:, self._stops]
+        shares = np.log(-np.expm1(logs[:, self._stops - 1] - after)) + after - logs[:, -1:]
+        heights: Array = np.fmax(shares @ self._counts, -np.inf)
+        return heights
+
+
+def search(inputs: Inputs, *, with_delta: bool) -> Array:
+    """The best point, from a grid of starts. CES also starts from the best Cobb-Douglas."""
+    likelihood = Likelihood(inputs)
+
+    def climb(starts: Array) -> tuple[float, Array]:
+        peak = maximise(likelihood, starts[likelihood(starts).argmax()], _TOLERANCE)
+        return peak.height, peak.point
+
+    _, simple = climb(_GRID)
+    if not with_delta:
+        return simple
+    grids = [_at_delta(simple[None], 0.0), *(_at_delta(_GRID, delta) for delta in _DELTA_STARTS)]
+    return max(map(climb, grids), key=lambda peak: peak[0])[1]
+
+
+def resume(inputs: Inputs, point: Array) -> Array | None:
+    peak = maximise(Likelihood(inputs), point, _TOLERANCE)
+    return peak.point if peak.is_top else None
+
+
+def surface_at(inputs: Inputs, point: Array) -> Surface:
+    alpha, beta, delta = map(float, _decode(point))
+    end = Surface(1.0, alpha, beta, delta).height(inputs.s[-1:], inputs.u[-1:])
+    return Surface(float(1 / end[0]), alpha, beta, delta)
+
+
+def log_likelihood(inputs: Inputs, surface: Surface) -> float:
+    means = inputs.counts.sum() * np.diff(surface.height(inputs.s, inputs.u), prepend=0.0)
+    found = inputs.counts > 0
+    factorials = sum(map(math.lgamma, inputs.counts[found] + 1))
+    return float(inputs.counts[found] @ np.log(means[found]) - means.sum() - factorials)
+
+
+def _decode(x: Array) -> tuple[Array, Array, Array | float]:
+    alpha = 1 / (1 + np.exp(-_within(_MAX_LOGIT_ALPHA, x[0])))
+    delta = _MIN_DELTA + _within(_DELTA_REACH, x[2]) ** 2 if len(x) > 2 else 0.0
+    return alpha, np.exp(_within(_MAX_LOG_BETA, x[1])), delta
+
+
+def _within(limit: float, x: Array) -> Array:
+    return limit * np.sin(x / limit)
+
+
+def _at_delta(points: Array, delta: float) -> Array:
+    x = _DELTA_REACH * math.asin(math.sqrt(delta - _MIN_DELTA) / _DELTA_REACH)
+    return np.column_stack((points, np.full(len(points), x)))
