@@ -1,0 +1,1 @@
+"""Change points: moments from which faults come faster or slower."""

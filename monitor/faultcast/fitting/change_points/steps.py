@@ -1,0 +1,109 @@
+"""Telling steps from smooth trends and lasting bursts, in a series of about even variance."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from numpy.typing import NDArray
+
+from faultcast.fitting.arrays import Array, Indices
+
+SHORTEST_SEGMENT = 5
+
+# Costs are in units of -2 log-likelihood, and were set on simulated histories.
+_DEGREES = np.array([0, 1, 2, 3, 4, 6, 9])
+_TREND_COSTS = np.array([0.0, 7, 11, 14, 17, 22, 29])
+_STEP_COST = 12.0
+_LENGTH_COST = 1.0
+_MEMORY_COST = 2.0
+_QUIETEST = 0.5
+
+
+def find_steps(levels: Array, weight: float, allowed: NDArray[np.bool_], most: int) -> list[int]:
+    """Where new levels begin, among the `allowed` positions. `weight` is the effective length.
+
+    Steps are added greedily to a polynomial of each degree at once; the cheapest account wins.
+    """
+    size = len(levels)
+    trends = _trends(size)
+    fits = _Regressions(levels, trends, allowed)
+    step_cost = _STEP_COST + _LENGTH_COST * math.log(size / 100)
+    best, degree, count = math.inf, 0, 0
+    for steps in range(most + 1):
+        misfit, memory = _misfit(fits.residuals, weight)
+        costs = misfit + _TREND_COSTS + steps * step_cost * (1 + _MEMORY_COST * memory)
+        if costs.min() < best:
+            best, degree, count = costs.min(), int(costs.argmin()), steps
+        if steps < most:
+            fits.add(fits.gains().argmax(axis=1))
+    chosen = [int(positions[degree]) for positions in fits.added[:count]]
+    return _settle(levels, trends[degree : degree + 1], allowed, chosen)
+
+
+class _Regressions:
+    """Least-squares fits of one series, a row for each trend, to which steps can be added."""
+
+    def __init__(self, levels: Array, trends: Array, allowed: NDArray[np.bool_]) -> None:
+        self._basis, self._index = trends, np.arange(len(levels))
+        self.residuals = levels - ((trends @ levels)[:, None] @ trends)[:, 0]
+        # The squared length of each possible step, once the basis is projected out of it.
+        self._novelty = len(levels) - self._index - (_tails(trends) ** 2).sum(axis=1)
+        inside = np.minimum(self._index, len(levels) - self._index) >= SHORTEST_SEGMENT
+        self._open = np.tile(allowed & inside, (len(trends), 1))
+        self.added: list[Indices] = []
+
+    def gains(self) -> Array:
+        """What a step at each position would take off the sum of squares; -1 where none may go."""
+        gains = _tails(self.residuals) ** 2 / np.maximum(self._novelty, 1e-9)
+        return np.where(self._open, gains, -1.0)
+
+    def add(self, positions: Indices) -> None:
+        """Add a step to each row. One at a closed position explains nothing."""
+        offsets = self._index - positions[:, None]
+        is_open = self._open[np.arange(len(positions)), positions]
+        step = ((offsets >= 0) & is_open[:, None]).astype(float)
+        step -= ((self._basis @ step[:, :, None]).swapaxes(1, 2) @ self._basis)[:, 0]
+        step /= np.maximum(np.linalg.norm(step, axis=1, keepdims=True), 1e-9)
+        self.residuals -= step * (step * self.residuals).sum(axis=1, keepdims=True)
+        self._novelty -= _tails(step) ** 2
+        self._basis = np.concatenate((self._basis, step[:, None]), axis=1)
+        self._open &= np.abs(offsets) >= SHORTEST_SEGMENT
+        self.added.append(positions)
+
+
+def _tails(values: Array) -> Array:
+    return values[..., ::-1].cumsum(axis=-1)[..., ::-1]
+
+
+@lru_cache(maxsize=8)
+def _trends(size: int) -> Array:
+    """For each degree an orthonormal basis of polynomials, padded with rows of zeros."""
+    # Growth curves bend most at the start, so time is stretched there.
+    time = ((np.arange(size) + 0.5) / size) ** 0.75
+    basis = np.linalg.qr(legvander(2 * time - 1, _DEGREES[-1]))[0].T
+    trends: Array = basis * (np.arange(len(basis)) <= _DEGREES[:, None])[:, :, None]
+    return trends
+
+
+def _misfit(residuals: Array, weight: float) -> tuple[Array, Array]:
+    """-2 log-likelihood of each row as first-order autoregressive noise, and its correlation."""
+    squares = (residuals**2).sum(axis=1) + 1e-9
+    memory = np.maximum((residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / squares, 0.0)
+    variance = squares * (1 - memory**2) / weight
+    # Counts far steadier than Poisson ones are no reason to trust a tiny step.
+    assumed = np.maximum(variance, _QUIETEST)
+    return weight * (np.log(assumed) + variance / assumed), memory
+
+
+def _settle(levels: Array, trend: Array, allowed: NDArray[np.bool_], steps: list[int]) -> list[int]:
+    """Move each step to the median of its position's likelihood, given all the others."""
+    for moving in range(len(steps)):
+        fit = _Regressions(levels, trend, allowed)
+        for other in steps[:moving] + steps[moving + 1 :]:
+            fit.add(np.array([other]))
+        gains = fit.gains()[0]
+        variance = max(((fit.residuals**2).sum() - gains.max()) / len(levels), _QUIETEST)
+        mass = (np.exp((gains - gains.max()) / (2 * variance)) * (gains >= 0)).cumsum()
+        steps[moving] = int(mass.searchsorted(mass[-1] / 2))
+    return sorted(steps)
