@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from enum import StrEnum
+from statistics import NormalDist
 from typing import Any, overload
 
 import numpy as np
@@ -41,6 +42,19 @@ class Curve(ABC):
 
 
 @dataclass(frozen=True)
+class Share:
+    """One component's current share of the reports, with its 90% interval."""
+
+    component: str
+    mean: float
+    lower: float
+    upper: float
+    probability_largest: float
+    density: tuple[float, ...] = field(repr=False)
+    """The posterior density in equal bins from 0 to 1."""
+
+
+@dataclass(frozen=True)
 class Fit:
     """One model fitted to one series. Times are in the unit of the data.
 
@@ -50,10 +64,13 @@ class Fit:
     model: str
     status: FitStatus
     message: str = ""
+    _: KW_ONLY
     parameters: dict[str, float] = field(default_factory=dict)
     log_likelihood: float | None = None
     remaining_faults: float | None = None
     details: dict[str, float] = field(default_factory=dict)
+    shares: tuple[Share, ...] = ()
+    """The components, largest first, for a model that ranks them."""
     state: State | None = field(default=None, repr=False)
     curve: Curve | None = field(default=None, repr=False, compare=False)
     end: float = 0.0
@@ -66,6 +83,10 @@ class Fit:
     @property
     def has_curve(self) -> bool:
         return self.curve is not None
+
+    @property
+    def free_parameters(self) -> int:
+        return len(self.parameters) if self.estimated is None else self.estimated
 
     @property
     def aic(self) -> float | None:
@@ -94,6 +115,19 @@ class Fit:
         moments = _moments("t", t)
         return _shaped_like(moments, self._curve().intensity(moments.ravel()))
 
+    @overload
+    def curve_limits(self, t: float, level: float = 0.9) -> tuple[float, float]: ...
+    @overload
+    def curve_limits(self, t: Array | list[float], level: float = 0.9) -> tuple[Array, Array]: ...
+    def curve_limits(self, t: ArrayLike, level: float = 0.9) -> tuple[float | Array, float | Array]:
+        """Limits on the faults found by time t, if the curve is right: Λ ± z √Λ, at least 0."""
+        _require_level(level)
+        moments = _moments("t", t)
+        mean = self.mean_value(moments.ravel())
+        margin = -NormalDist().inv_cdf((1 - level) / 2) * np.sqrt(mean)
+        lower, upper = np.maximum(mean - margin, 0.0), mean + margin
+        return _shaped_like(moments, lower), _shaped_like(moments, upper)
+
     def expected(self, horizon: float) -> float:
         """Faults expected in (end, end + horizon]."""
         stop = self.end + _moments("horizon", [horizon])
@@ -115,8 +149,7 @@ class Fit:
 
     def remaining_interval(self, level: float = 0.9) -> Interval | None:
         """Limits on `remaining_faults`; the upper is None where the data sets none."""
-        if not 0 < level < 1:
-            raise InputError(f"level is {level}; it must lie between 0 and 1")
+        _require_level(level)
         if self.curve is None or self.remaining_faults is None:
             return None
         return self.curve.remaining_interval(level)
@@ -129,8 +162,12 @@ class Fit:
     def _criterion(self, penalty: float) -> float | None:
         if self.log_likelihood is None:
             return None
-        estimated = len(self.parameters) if self.estimated is None else self.estimated
-        return penalty * estimated - 2 * self.log_likelihood
+        return penalty * self.free_parameters - 2 * self.log_likelihood
+
+
+def _require_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise InputError(f"level is {level}; it must lie between 0 and 1")
 
 
 def _moments(name: str, given: ArrayLike) -> Array:
