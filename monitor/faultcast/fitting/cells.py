@@ -1,6 +1,7 @@
 """Counts and failure times in one form: intervals of time, each with the faults found in it."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,8 @@ _COARSE_POSITIONS = np.linspace(0, 1, _COARSE_CELLS) ** 1.5
 _COARSE_LOWER = np.append(np.arange(_COARSE_CELLS), 0)
 
 
+# One series is fitted by many families in a row. Data is immutable, and keyed by identity.
+@lru_cache(maxsize=8)
 def cells_of(data: Data) -> Cells:
     """The cells of data that has at least one fault and some length."""
     return _period_cells(data) if isinstance(data, Counts) else _moment_cells(data)

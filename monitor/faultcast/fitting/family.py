@@ -20,6 +20,8 @@ class Family(ABC):
 
     parameters: ClassVar[Mapping[str, Parameter]] = {}
     """The kind of each argument of `curve` after t."""
+    coordinates: ClassVar[tuple[Parameter, ...]] = ()
+    """With a `decode` of its own: the kind whose starts suit each coordinate."""
     finite: bool = True
     """Whether `curve` rises to 1, which makes the amplitude the number of faults, omega."""
 
@@ -39,7 +41,8 @@ class Family(ABC):
     @cached_property
     def starts(self) -> Array:
         """Coordinates to try first, a row each."""
-        return np.array(list(product(*(kind.starts for kind in self.parameters.values()))))
+        kinds = self.coordinates or self.parameters.values()
+        return np.array(list(product(*(kind.starts for kind in kinds))))
 
     def report(self, amplitude: float, values: Values) -> dict[str, float]:
         """The parameters that a fit shows."""

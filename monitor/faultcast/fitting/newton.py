@@ -22,6 +22,7 @@ _SPACING = 3e-4
 _MAX_STEPS = 100
 _LONGEST_STEP = 1.5
 _ESCAPE_STEP = 0.25
+_PARABOLA_ERROR = 0.1
 _STRIDES: Array = np.array([8, 4, 2, 1, 0.6, 0.3, 0.1, 0.03, 0.005, 0.0005])[:, None]
 _SHORT = slice(4, None)
 
@@ -71,6 +72,27 @@ def maximise(objective: Objective, point: Array, tolerance: float) -> Peak:
         point = best.point
         heights = objective(point + stencil).tolist()
     return Peak(point, heights[0])
+
+
+def follow(objective: Objective, point: Array, tolerance: float) -> Peak:
+    """`maximise`, from a point that was a top until the surface moved a little.
+
+    If Newton's first step gains what it promised, the surface is a parabola that far, and the
+    step has ended on its top. Seeing that takes one height instead of a second stencil.
+    """
+    heights = objective(point + _stencil(len(point))).tolist()
+    if math.isfinite(sum(heights)) and (step := _plan(heights, len(point))).escape is None:
+        if step.gain < tolerance:
+            return Peak(point, heights[0], is_top=True)
+        target = point + step.climb
+        height = objective(target[None]).item()
+        error = abs(height - heights[0] - step.gain) / step.gain
+        # If the error is a cubic term, this is about what it leaves to gain, with a margin.
+        if error < _PARABOLA_ERROR and 9 * error**2 * step.gain < tolerance:
+            return Peak(target, height, is_top=True)
+        if height > heights[0]:
+            point = target
+    return maximise(objective, point, tolerance)
 
 
 def highest(objective: Objective, points: Array) -> Peak:

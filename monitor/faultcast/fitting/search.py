@@ -8,7 +8,7 @@ import numpy as np
 from faultcast.fitting.cells import Cells
 from faultcast.fitting.family import Family
 from faultcast.fitting.likelihood import Likelihood
-from faultcast.fitting.newton import Peak, highest, maximise
+from faultcast.fitting.newton import Peak, follow, highest, maximise
 from faultcast.fitting.result import State
 
 _COLD_TOLERANCE = 1e-6
@@ -61,7 +61,7 @@ def _resume(family: Family, cells: Cells, extent: Extent, start: State) -> Solut
         return None
     # With the earlier span, the earlier coordinates still mean the same curve.
     likelihood = Likelihood(family, cells, searched.span)
-    peak = maximise(likelihood, point, _WARM_TOLERANCE)
+    peak = follow(likelihood, point, _WARM_TOLERANCE)
     return Solution(likelihood, peak, searched) if peak.is_top else None
 
 

@@ -1,0 +1,24 @@
+"""The Gompertz model: the rate at which a fault is found grows exponentially."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from faultcast.plugin import Array, DistributionModel, Parameter, Values
+
+
+class Gompertz(DistributionModel):
+    """The Gumbel distribution of minima, 1 − exp(−exp((t − mu) / sigma)), cut off below 0."""
+
+    name = "gompertz"
+    parameters: ClassVar = {"mu": Parameter.LOCATION, "sigma": Parameter.TIME_SCALE}
+    coordinates = (Parameter.RATE, Parameter.RATE)
+
+    def log_survival(self, t: Array, mu: Array, sigma: Array) -> Array:
+        return np.exp((t - mu) / sigma) * np.expm1(t / -sigma)
+
+    def decode(self, x: Array, span: float) -> Values:
+        # The curve grows exponentially with no hazard, and is the exponential with no growth.
+        hazard, growth = Parameter.RATE.decode(x, 1.0)
+        sigma = span / growth
+        return {"mu": span - sigma * np.log(hazard / -np.expm1(-growth)), "sigma": sigma}

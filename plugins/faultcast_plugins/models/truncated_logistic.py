@@ -1,0 +1,29 @@
+"""The inflection S-shaped model: each fault found uncovers others that it was hiding."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from faultcast.plugin import Array, DistributionModel, Parameter, Values
+
+
+class TruncatedLogistic(DistributionModel):
+    """The logistic distribution, 1 / (1 + exp(−(t − mu) / sigma)), cut off below 0."""
+
+    name = "truncated-logistic"
+    aliases = ("inflection-s",)
+    parameters: ClassVar = {"mu": Parameter.LOCATION, "sigma": Parameter.TIME_SCALE}
+    coordinates = (Parameter.RATE, Parameter.RATE)
+
+    def log_survival(self, t: Array, mu: Array, sigma: Array) -> Array:
+        z = t / sigma
+        return -np.log1p(np.exp(z - np.logaddexp(0.0, mu / sigma)) * -np.expm1(-z))
+
+    def decode(self, x: Array, span: float) -> Values:
+        # The curve grows exponentially with no hazard, and is the exponential with no delay.
+        hazard, delay = Parameter.RATE.decode(x, 1.0)
+        sigma = span / (hazard + delay)
+        return {
+            "mu": sigma * (delay + np.log(np.expm1(-delay) / np.expm1(-hazard))),
+            "sigma": sigma,
+        }

@@ -1,0 +1,64 @@
+"""Yamada's models: faults are found in step with a test effort that runs out."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from faultcast.plugin import Array, DistributionModel, Indices, Parameter, Values
+
+
+class _Yamada(DistributionModel):
+    """Λ(t) = a (1 − exp(−r W)), where W = 1 − exp(−b clock(t)) is the share of effort spent.
+
+    Testing ends before the faults do, so omega = a (1 − exp(−r)) is all that will be found.
+    """
+
+    parameters: ClassVar = {"r": Parameter.SHAPE, "b": Parameter.RATE}
+    coordinates = (Parameter.RATE, Parameter.RATE)
+
+    @abstractmethod
+    def clock(self, t: Array) -> Array:
+        """The time on which the effort left decays exponentially."""
+
+    def log_survival(self, t: Array, r: Array, b: Array) -> Array:
+        decay = -b * self.clock(t)
+        logs: Array = r * np.expm1(decay) + np.log(np.expm1(-r * np.exp(decay)) / np.expm1(-r))
+        return logs
+
+    def log_increments(self, t: Array, lower: Indices, upper: Indices, values: Values) -> Array:
+        r, b = values["r"], values["b"]
+        clock = self.clock(t)
+        opens, closes = clock.take(lower, axis=-1), clock.take(upper, axis=-1)
+        decay = -b * opens
+        # The effort in each cell, as a product: a difference would cancel when b is tiny.
+        effort = np.exp(decay) * np.expm1(b * (opens - closes))
+        logs: Array = np.log(np.expm1(r * effort) / np.expm1(-r))
+        logs += r * np.expm1(decay)
+        return logs
+
+    def decode(self, x: Array, span: float) -> Values:
+        # With either at 0, the curve is exponential in the clock.
+        decay, hazard = Parameter.RATE.decode(x, 1.0)
+        return {"r": hazard / -np.expm1(-decay), "b": decay / self.clock(np.array(span))}
+
+    def report(self, amplitude: float, values: Values) -> dict[str, float]:
+        return {"omega": amplitude, "a": amplitude / -float(np.expm1(-values["r"])), **values}
+
+
+class YamadaExponential(_Yamada):
+    """W = 1 − exp(−b t): the effort is greatest at the start."""
+
+    name = "yamada-exponential"
+
+    def clock(self, t: Array) -> Array:
+        return t
+
+
+class YamadaRayleigh(_Yamada):
+    """W = 1 − exp(−b t² / 2): the effort builds up, then winds down."""
+
+    name = "yamada-rayleigh"
+
+    def clock(self, t: Array) -> Array:
+        return t * t / 2
