@@ -1,0 +1,1 @@
+"""Cumulative Bernoulli trials: each period finds each fault left with some probability."""
