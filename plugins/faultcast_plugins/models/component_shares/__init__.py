@@ -1,0 +1,1 @@
+"""Which component drives the faults: each one's current share of the reports."""

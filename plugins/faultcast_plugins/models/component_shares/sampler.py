@@ -1,0 +1,68 @@
+"""Metropolis-Hastings over each share and its rate of drift, and the checks on its chains."""
+
+import numpy as np
+
+from faultcast.plugin import Array
+from faultcast_plugins.models.component_shares.belief import Mixture
+
+_CHAINS = 32
+_WARM_UP = 16
+_DRAWS = 128
+_BATCH = 32
+_PROPOSAL_WIDTH = 0.8
+
+
+def sample(target: Mixture, seed: int) -> Array:
+    """Draws of the shares within [0, 1], by component, draw and chain.
+
+    Proposals do not depend on a chain's position, so all are made and weighed in one go, and
+    only the decisions run in sequence.
+    """
+    random = np.random.default_rng(seed)
+    proposals, log_weights = _propose(target, random)
+    # Hastings' rule, u < w(new) / w(current), in logs and with the known terms together.
+    bids = log_weights + random.standard_exponential(proposals.shape)
+    accepted = np.ones(proposals.shape, dtype=bool)
+    current = log_weights[:, 0]
+    for step in range(1, _WARM_UP + _DRAWS):
+        accepted[:, step] = moves = bids[:, step] > current
+        current = np.where(moves, log_weights[:, step], current)
+    latest = np.maximum.accumulate(accepted * np.arange(_WARM_UP + _DRAWS)[:, None], axis=1)
+    return np.take_along_axis(proposals, latest[:, _WARM_UP:], axis=1)
+
+
+def r_hat(draws: Array) -> Array:
+    """Each component's split R-hat: near 1 when the halves of all chains agree."""
+    halves = np.concatenate(np.split(draws, 2, axis=1), axis=2)
+    within = halves.var(axis=1, ddof=1).mean(axis=1)
+    between = halves.mean(axis=1).var(axis=1, ddof=1)
+    ratio: Array = np.sqrt(1 - 1 / halves.shape[1] + between / within)
+    return ratio
+
+
+def effective_size(draws: Array) -> Array:
+    """How many independent draws would fix each component's mean as well, by batch means."""
+    batches = draws.reshape(len(draws), -1, _BATCH, draws.shape[2]).mean(axis=2)
+    size: Array = batches[0].size * draws.var(axis=(1, 2)) / batches.var(axis=(1, 2), ddof=1)
+    return size
+
+
+def _propose(target: Mixture, random: np.random.Generator) -> tuple[Array, Array]:
+    """A ratio by its weight, then a share from a Cauchy cut to [0, 1], whose tails cover any t's.
+
+    Also gives the log of the target's density over the proposal's, up to a constant.
+    """
+    components, ratios = target.weights.shape
+    shape = (components, _WARM_UP + _DRAWS, _CHAINS)
+    tallies = random.multinomial(shape[1] * shape[2], target.weights)
+    ordered = np.arange(components * ratios).repeat(tallies.ravel()).reshape(components, -1)
+    cells = random.permuted(ordered, axis=1).reshape(shape)
+    widths = _PROPOSAL_WIDTH * target.scales
+    lowest = np.arctan(-target.centres / widths)
+    arcs = np.arctan((1 - target.centres) / widths) - lowest
+    offsets = np.tan(lowest.take(cells) + arcs.take(cells) * random.random(shape))
+    squared = offsets * offsets
+    log_target = np.log1p(squared * (_PROPOSAL_WIDTH**2 / target.freedom))
+    log_target *= -(target.freedom + 1) / 2
+    shares = np.clip(target.centres.take(cells) + widths.take(cells) * offsets, 0.0, 1.0)
+    return shares, log_target + np.log((1 + squared) * arcs.take(cells))
