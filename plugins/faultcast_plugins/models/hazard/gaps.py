@@ -1,0 +1,70 @@
+"""The gaps between failures, and the hazard that all three models are cases of.
+
+Time is measured in whole observations, and `found` is k − 1: the failures before a gap.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from faultcast.plugin import Array, Times
+
+UNBOUNDED_RATIO = 20
+"""A fault content above this many times the faults found is no estimate."""
+
+_NEGLIGIBLE_DROP = 1e-10
+_ROUNDING = 1e-10
+
+
+class Gaps:
+    """One gap before each failure, and the quiet stretch after the last."""
+
+    def __init__(self, data: Times) -> None:
+        self.data = data
+        self.total = data.total
+        self.lengths: Array = np.diff(np.concatenate(([0.0], data.times, [data.end]))) / data.end
+        self.found: Array = np.arange(data.total + 1.0)
+        self.mean_found = float(self.found @ self.lengths)
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """z = scale exp(beta found) + level − drop found."""
+
+    scale: float = 0.0
+    beta: float = 0.0
+    level: float = 0.0
+    drop: float = 0.0
+
+    def __call__(self, found: Array) -> Array:
+        removed = self.drop * found
+        rates: Array = self.level - removed
+        if self.scale:
+            rates += self.scale * np.exp(self.beta * found)
+        rates[np.abs(rates) < _ROUNDING * removed] = 0.0
+        return rates
+
+    def is_rising(self, found: int) -> bool:
+        return self.scale * self.beta * math.exp(self.beta * found) > self.drop
+
+    @property
+    def rate_per_fault(self) -> float:
+        """`drop`, kept off zero so that the limit of endless faults has finite parameters."""
+        return self.drop or _NEGLIGIBLE_DROP * (self.level or self.scale)
+
+
+class Estimate(NamedTuple):
+    hazard: Hazard
+    log_likelihood: float
+
+
+def estimate(hazard: Hazard, gaps: Gaps, failures: Array) -> Estimate:
+    """Score a hazard as the cause of `failures`, each given by the number found before it."""
+    rates = hazard(gaps.found)
+    at_failures = rates[:-1] if len(failures) == gaps.total else rates[failures.astype(int)]
+    if rates.min() < 0 or at_failures.min() <= 0:
+        return Estimate(hazard, -math.inf)
+    logs = np.log(at_failures).sum() - len(failures) * math.log(gaps.data.end)
+    return Estimate(hazard, float(logs - rates @ gaps.lengths))

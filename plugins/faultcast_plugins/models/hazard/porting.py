@@ -1,0 +1,128 @@
+"""The porting model of Tamura and Yamada, for a product built on embedded open source."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from pydantic import Field
+
+from faultcast.plugin import Array, Fit, FitStatus, ModelOptions, State
+from faultcast_plugins.models.hazard.base import TOO_LITTLE_SLOWING, HazardModel, stored
+from faultcast_plugins.models.hazard.gaps import UNBOUNDED_RATIO, Estimate, Gaps, Hazard, estimate
+from faultcast_plugins.models.hazard.jelinski_moranda import LinearProfile
+from faultcast_plugins.models.hazard.moranda import TOO_ABRUPT, beta_bounds, fit_geometric
+from faultcast_plugins.models.hazard.search import Search
+from faultcast_plugins.models.hazard.trend import has_clear_rise
+
+_FEWEST_OF_EACH_ORIGIN = 3
+
+
+class PortingOptions(ModelOptions):
+    p0: float = Field(default=0.5, ge=1e-6, le=1 - 1e-6)
+    """The chance that a failure is upstream's, where the reports do not say."""
+
+
+class _Solution(NamedTuple):
+    best: Estimate
+    parameters: dict[str, float]
+    estimated: int
+    note: str
+    scan: list[list[float]]
+
+
+class PortingHazard(HazardModel):
+    """z_k = p0 phi0 (alpha exp(beta k) − (k − 1)) + (1 − p0) phi1 (N − (k − 1))."""
+
+    name = "porting-hazard"
+    options: PortingOptions = PortingOptions()
+    unknowns = 4
+
+    def fit_gaps(self, gaps: Gaps, start: State) -> Fit:
+        geometric = fit_geometric(gaps, stored(start, "geometric_beta"))
+        if geometric is None:
+            return self.refuse(TOO_ABRUPT)
+        upstream = 0 if gaps.data.upstream is None else int(gaps.data.upstream.sum())
+        if min(upstream, gaps.total - upstream) >= _FEWEST_OF_EACH_ORIGIN:
+            solution = _competing_risks(gaps, start.get("scan"))
+        else:
+            solution = _pooled(gaps, geometric, self.options.p0, start.get("scan"))
+        values = solution.parameters
+        latent = values["alpha"] * math.exp(values["beta"] * gaps.total) + values["N"]
+        bounded = latent <= UNBOUNDED_RATIO * gaps.total
+        regressing = solution.best.hazard.is_rising(gaps.total) and has_clear_rise(gaps.data)
+        return self.describe(
+            gaps,
+            solution.best,
+            FitStatus.OK if bounded else FitStatus.UNBOUNDED,
+            solution.note if bounded else f"{TOO_LITTLE_SLOWING}; {solution.note}",
+            parameters=values,
+            remaining_faults=max(latent - gaps.total, 0.0) if bounded else None,
+            details={"regressing": float(regressing)}
+            | ({"latent_faults": latent} if bounded else {}),
+            state={"geometric_beta": geometric.hazard.beta, "scan": solution.scan},
+            estimated=solution.estimated,
+        )
+
+
+def _pooled(gaps: Gaps, geometric: Estimate, p0: float, start: object) -> _Solution:
+    best, scan = _best_hazard(gaps, gaps.found[:-1], start, geometric)
+    hazard = best.hazard
+    if not hazard.scale:
+        # Any split of the content gives this hazard; take alpha = N.
+        hazard = Hazard(p0 * hazard.level, 0.0, (1 - p0) * hazard.level, hazard.drop)
+    phi = hazard.rate_per_fault
+    why = (
+        "the reports are not marked upstream or own"
+        if gaps.data.upstream is None
+        else f"fewer than {_FEWEST_OF_EACH_ORIGIN} reports are upstream's, or are own"
+    )
+    note = f"{why}, so phi0 = phi1 and p0 = {p0:g} are assumed"
+    return _Solution(best, _parameters(gaps, hazard, p0, p0 * phi, (1 - p0) * phi), 4, note, scan)
+
+
+def _competing_risks(gaps: Gaps, start: object) -> _Solution:
+    assert gaps.data.upstream is not None
+    theirs, ours = gaps.found[:-1][gaps.data.upstream], gaps.found[:-1][~gaps.data.upstream]
+    (upstream, upstream_height), scan = _best_hazard(gaps, theirs, start)
+    if not upstream.scale:
+        upstream = Hazard(scale=upstream.level, drop=upstream.drop)
+    own, own_height = _best_linear(gaps, ours)
+    hazard = replace(upstream, level=own.level, drop=upstream.drop + own.drop)
+    p0 = len(theirs) / gaps.total
+    # Other models do not explain the labels, so count only the gain over drawing them by lot.
+    by_lot = len(theirs) * math.log(p0) + len(ours) * math.log1p(-p0)
+    return _Solution(
+        Estimate(hazard, upstream_height + own_height - by_lot),
+        _parameters(gaps, hazard, p0, upstream.rate_per_fault, own.rate_per_fault),
+        5,
+        "upstream and own faults are fitted as competing risks",
+        scan,
+    )
+
+
+def _best_hazard(
+    gaps: Gaps, failures: Array, start: object, *rivals: Estimate
+) -> tuple[Estimate, list[list[float]]]:
+    search = Search(gaps, failures, upstream_only=len(failures) < gaps.total)
+    hazard, scan = search.run(beta_bounds(gaps), start)
+    candidates = [_best_linear(gaps, failures), *rivals, estimate(hazard, gaps, failures)]
+    return max(candidates, key=lambda candidate: candidate.log_likelihood), scan
+
+
+def _best_linear(gaps: Gaps, failures: Array) -> Estimate:
+    profile = LinearProfile(gaps, failures)
+    return profile.estimate(profile.peak())
+
+
+def _parameters(
+    gaps: Gaps, hazard: Hazard, p0: float, upstream_rate: float, own_rate: float
+) -> dict[str, float]:
+    """The published parameters, given p0 phi0 and p1 phi1."""
+    return {
+        "alpha": hazard.scale * math.exp(-hazard.beta) / upstream_rate,
+        "beta": hazard.beta,
+        "N": hazard.level / own_rate,
+        "phi0": upstream_rate / p0 / gaps.data.end,
+        "phi1": own_rate / (1 - p0) / gaps.data.end,
+        "p0": p0,
+    }

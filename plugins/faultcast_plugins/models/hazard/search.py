@@ -1,0 +1,167 @@
+"""The search for the porting model's hazard.
+
+At a fixed beta, the valid hazards are the non-negative mixes of a few shapes, and the likelihood
+is concave in their weights. Only beta can have several peaks, so it is scanned on a grid.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from faultcast.plugin import Array
+from faultcast_plugins.models.hazard.gaps import Gaps, Hazard
+
+_GRID_POINTS = 18
+_REFINED_PEAKS = 2
+_MAX_STEPS = 40
+_STRIDES = (1.0, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5)
+_SCAN_TOLERANCE = 0.02
+_TOLERANCE = 1e-4
+_EVEN_NODES, _END_NODES = 96, 32
+_LARGEST_UPSTREAM_EXPONENT = 100
+_LARGEST_WEIGHT = 100
+_TINY = 1e-300
+
+
+class _Mix(NamedTuple):
+    height: float
+    weights: Array
+    hazard: Hazard
+
+
+class Search:
+    """Fits the whole hazard, or with `upstream_only` the upstream term to its own failures."""
+
+    def __init__(self, gaps: Gaps, failures: Array, *, upstream_only: bool) -> None:
+        self._total, self._upstream_only = gaps.total, upstream_only
+        self._failures = len(failures)
+        self._nodes = _nodes(gaps.total)
+        failed = np.bincount(failures.astype(int), minlength=gaps.total + 1).astype(float)
+        self._counts = _gather(failed, gaps.found, self._nodes)
+        self._exposure = _gather(gaps.lengths, gaps.found, self._nodes)
+        self._root_counts = np.sqrt(self._counts)
+        self._least_stiffness = np.where(self._counts > 0, 0.0, 1e-4 / gaps.total)
+        self._basis = np.stack((self._nodes, np.ones(len(self._nodes)), -self._nodes))
+        self._fresh = np.array([1.0, 0.0] if upstream_only else [0.0, 0.0, 1.0, 0.0])
+
+    def run(self, bounds: tuple[float, float], start: object) -> tuple[Hazard, list[list[float]]]:
+        """The best hazard, and the weights along the grid, which are the next run's `start`."""
+        if self._upstream_only:
+            bounds = max(bounds[0], -_LARGEST_UPSTREAM_EXPONENT / self._total), bounds[1]
+        low, high = (math.asinh(beta * self._total) for beta in bounds)
+        grid = np.linspace(low, high, _GRID_POINTS).tolist()
+        earlier = self._usable(start)
+        scan: list[_Mix] = []
+        for index, position in enumerate(grid):
+            neighbour = scan[-1].weights if scan else self._fresh
+            weights = neighbour if earlier is None else earlier[index]
+            scan.append(self._mix(position, weights, _SCAN_TOLERANCE))
+        refined = [self._refine(grid, index, scan[index]) for index in _peaks(scan)]
+        best = max(refined or scan, key=lambda mix: mix.height)
+        return best.hazard, [mix.weights.tolist() for mix in scan]
+
+    def _usable(self, start: object) -> Array | None:
+        try:
+            weights = np.array(start, dtype=float)
+        except (TypeError, ValueError):
+            return None
+        fits = weights.shape == (_GRID_POINTS, len(self._fresh))
+        return weights if fits and ((weights >= 0) & (weights < _LARGEST_WEIGHT)).all() else None
+
+    def _refine(self, grid: list[float], index: int, peak: _Mix) -> _Mix:
+        from scipy.optimize import minimize_scalar
+
+        best = self._mix(grid[index], peak.weights, _TOLERANCE)
+
+        def depth(position: float) -> float:
+            nonlocal best
+            mix = self._mix(position, best.weights, _TOLERANCE)
+            best = mix if mix.height > best.height else best
+            return -mix.height
+
+        bounds = grid[max(index - 1, 0)], grid[min(index + 1, len(grid) - 1)]
+        precision = 0.05 / math.sqrt(self._total)
+        minimize_scalar(depth, bounds=bounds, method="bounded", options={"xatol": precision})
+        return best
+
+    def _recipes(self, beta: float, growth: Array) -> Array:
+        """Each shape's scale, level and drop: the extremes that leave the last rate at least 0."""
+        total, scale = self._total, self._failures / max(float(growth @ self._exposure), _TINY)
+        # Alone, the upstream term must stay positive also where it dips, at 1 / beta.
+        touch = 1 / beta if self._upstream_only and beta * total > 1 else total
+        drop = scale * math.exp(beta * touch) / touch
+        shrink = min(1.0, 2 / drop) if drop else 1.0
+        recipes = [[scale, 0.0, 0.0], [scale * shrink, 0.0, drop * shrink]]
+        if not self._upstream_only:
+            recipes += [[0.0, total, 0.0], [0.0, total, 1.0]]
+        return np.array(recipes)
+
+    def _mix(self, position: float, weights: Array, tolerance: float) -> _Mix:
+        beta = math.sinh(position) / self._total
+        self._basis[0] = np.exp(beta * self._nodes)
+        recipes = self._recipes(beta, self._basis[0])
+        weights, height = self._climb(recipes @ self._basis, weights, tolerance)
+        scale, level, drop = (weights @ recipes).tolist()
+        return _Mix(height, weights, Hazard(scale, beta, level, drop))
+
+    def _climb(self, shapes: Array, weights: Array, tolerance: float) -> tuple[Array, float]:
+        """Newton's method, in which each step is a non-negative least-squares problem."""
+        from scipy.optimize import nnls
+
+        # Rounding must not push a shape below zero at the point where it touches it.
+        shapes[:, -1] = np.abs(shapes[:, -1])
+        rates, height = self._evaluate(shapes, weights)
+        if not height > -math.inf:
+            weights = self._fresh
+            rates, height = self._evaluate(shapes, weights)
+        for _ in range(_MAX_STEPS):
+            stiffness = self._root_counts / rates + self._least_stiffness
+            slopes = self._counts / rates - self._exposure
+            try:
+                target = nnls((shapes * stiffness).T, stiffness * rates + slopes / stiffness)[0]
+            except (ValueError, RuntimeError):  # Overflow, at a beta far from the data's.
+                break
+            for stride in _STRIDES:
+                trial = target if stride == 1 else weights + stride * (target - weights)
+                new_rates, new_height = self._evaluate(shapes, trial)
+                if new_height > height - 1e-7:
+                    break
+            else:
+                break
+            gain, weights, rates, height = new_height - height, trial, new_rates, new_height
+            if gain < tolerance * stride:
+                break
+        return weights, height
+
+    def _evaluate(self, shapes: Array, weights: Array) -> tuple[Array, float]:
+        rates = weights.dot(shapes) + _TINY
+        height = float(np.log(rates).dot(self._counts) - rates.dot(self._exposure))
+        return rates, height if math.isfinite(height) else -math.inf
+
+
+def _peaks(scan: list[_Mix]) -> list[int]:
+    heights = [-math.inf, *(mix.height for mix in scan), -math.inf]
+    peaks = [
+        index
+        for index, mix in enumerate(scan)
+        if mix.hazard.scale and heights[index] <= mix.height > heights[index + 2]
+    ]
+    return sorted(peaks, key=lambda index: -scan[index].height)[:_REFINED_PEAKS]
+
+
+def _nodes(total: int) -> Array:
+    """Values of `found` that stand for all the rest, closest together where a hazard is steep."""
+    near = np.rint((total / 8 + 1) ** (np.arange(_END_NODES) / _END_NODES))
+    even = np.rint(np.arange(_EVEN_NODES + 1) * (total / _EVEN_NODES))
+    return np.unique(np.concatenate((even, near, total - near)))
+
+
+def _gather(amounts: Array, found: Array, nodes: Array) -> Array:
+    """Share each amount between the nodes on either side, so that straight lines sum exactly."""
+    starts, widths = nodes.astype(int), np.append(np.diff(nodes), 1.0)
+    beyond = found - np.repeat(nodes, widths.astype(int))
+    passed_on = np.add.reduceat(amounts * beyond, starts) / widths
+    gathered: Array = np.add.reduceat(amounts, starts) - passed_on
+    gathered[1:] += passed_on[:-1]
+    return gathered

@@ -1,0 +1,34 @@
+"""Whether the failure rate is rising by more than the history's own bursts explain."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from faultcast.plugin import Array, Times
+
+_PERIODS = 12
+_WINDOWS: Array = np.array([1, 1 / 2, 1 / 4, 1 / 8])
+_EDGES: Array = 1 - _WINDOWS[:, None] * np.linspace(1, 0, _PERIODS + 1)
+_POSITIONS: Array = np.arange(_PERIODS) - (_PERIODS - 1) / 2
+_CONVINCING = 4.5
+
+
+def has_clear_rise(data: Times) -> bool:
+    """Whether the whole, the last half or the last quarter rises, and still does in its own half.
+
+    The likelihood takes the failures of one burst for independent evidence, so it cannot judge.
+    """
+    scores = _trend_scores(data).tolist()
+    return any(score > _CONVINCING and later > 0 for score, later in pairwise(scores))
+
+
+def _trend_scores(data: Times) -> Array:
+    """Student's t of the slope of the log counts, in each window."""
+    counts = np.diff(np.searchsorted(data.times, _EDGES * data.end, side="right")) + 0.5
+    logs = np.log(counts)
+    logs -= logs.mean(axis=1, keepdims=True)
+    rises = logs @ _POSITIONS / np.linalg.norm(_POSITIONS)
+    scatter = ((logs * logs).sum(axis=1) - rises * rises) / (_PERIODS - 2)
+    poisson_scatter = 1 / counts.mean(axis=1)
+    scores: Array = rises / np.sqrt(np.maximum(scatter, poisson_scatter))
+    return scores
