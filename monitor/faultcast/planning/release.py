@@ -12,6 +12,8 @@ REACH = 20
 """Waits are searched up to this many times the length of the observation."""
 
 _GRID_POINTS = 2001
+_FINE_POINTS = 201
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -34,31 +36,42 @@ class CheapestRelease:
 
 
 def wait_for_mtbf(fit: Fit, mtbf: float) -> float | None:
+    """The wait after which the MTBF stays at least `mtbf`; None if that is out of reach."""
     waits = _waits(fit)
     return _lasting_fall(waits, fit.intensity(fit.end + waits), 1 / mtbf)
 
 
 def wait_for_reliability(fit: Fit, horizon: float, chance: float) -> float | None:
+    """The wait after which `horizon` passes without a fault with at least this chance."""
     waits = _waits(fit)
-    expected = fit.mean_value(fit.end + waits + horizon) - fit.mean_value(fit.end + waits)
+    expected = _found(fit, waits, waits + horizon)
     return _lasting_fall(waits, expected, -math.log(chance))
 
 
 def cheapest_release(fit: Fit, costs: Costs) -> CheapestRelease | None:
     """The wait of least expected cost; None if testing still pays at the end of the search."""
+
+    def savings(waits: Array) -> Array:
+        with np.errstate(all="ignore"):
+            fixes = (costs.fix_after - costs.fix_before) * _found(fit, np.zeros_like(waits), waits)
+            return fixes - costs.testing * waits
+
     waits = _waits(fit)
-    found = fit.mean_value(fit.end + waits) - fit.mean_value(fit.end)
-    savings = (costs.fix_after - costs.fix_before) * found - costs.testing * waits
-    best = int(np.argmax(savings))
-    if best == len(waits) - 1 or not math.isfinite(savings[best]):
+    coarse = savings(waits)
+    best = int(coarse.argmax())
+    if not np.isfinite(coarse).all() or (best and coarse[-1] >= coarse[best] * (1 - _ROUNDING)):
         return None
+    nearby = np.linspace(waits[max(best - 1, 0)], waits[best + 1], _FINE_POINTS)
+    fine = savings(nearby)
+    wait, saving = float(nearby[fine.argmax()]), float(fine.max())
     left = fit.remaining_faults
-    return CheapestRelease(
-        wait=float(waits[best]),
-        faults_found=float(found[best]),
-        saving=float(savings[best]),
-        cost=None if left is None else costs.fix_after * left - float(savings[best]),
-    )
+    cost = None if left is None else costs.fix_after * left - saving
+    return CheapestRelease(wait, fit.expected(wait), saving, cost)
+
+
+def _found(fit: Fit, start: Array, stop: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return fit.mean_value(fit.end + stop) - fit.mean_value(fit.end + start)
 
 
 def _waits(fit: Fit) -> Array:
@@ -68,7 +81,7 @@ def _waits(fit: Fit) -> Array:
 
 def _lasting_fall(waits: Array, values: Array, limit: float) -> float | None:
     """The wait after which `values` stays within the limit. An S-shaped curve may rise first."""
-    above = np.flatnonzero(values > limit)
+    above = np.flatnonzero(~(values <= limit))
     if not len(above):
         return 0.0
     last = above[-1]

@@ -11,6 +11,7 @@ from faultcast.assessment.fits import best_fit, fit_models
 from faultcast.cli.options import AsOf, ConfigFile, Json, Models, Release, Source
 from faultcast.errors import InputError
 from faultcast.extensions.registry import installed
+from faultcast.fitting.data import MAX_TIME
 from faultcast.fitting.result import Fit
 from faultcast.planning.release import (
     REACH,
@@ -41,9 +42,9 @@ class _Clock:
     def span(self, flag: str, text: str) -> float:
         try:
             value = float(text) if self.end is None else parse_duration(text) / WEEK
-        except ValueError:
+        except (ValueError, InputError):
             value = math.nan
-        if not 0 < value < math.inf:
+        if not 0 < value <= MAX_TIME:
             raise InputError(f"{flag} is {text!r}. {_SPAN}")
         return value
 
@@ -99,7 +100,7 @@ def release(
         per_unit = costs.testing * (1 if clock.end is None else WEEK / DAY)
         best = cheapest_release(fit, Costs(per_unit, costs.fix_before, costs.fix_after))
         plan["least_cost"] = asdict(best) | clock.answer(best.wait) if best else clock.answer(None)
-    print(json.dumps(plan, indent=2) if as_json else _in_words(plan))
+    print(json.dumps(plan, indent=2) if as_json else _in_words(plan, fit.end))
 
 
 def _costs(*given: float | None) -> Costs | None:
@@ -121,22 +122,19 @@ def _fit(
         loaded.refuse_dates(as_of, release)
         fits, clock = fit_models(models, loaded.data, loaded.data), _Clock(None)
     else:
-        series = (
-            loaded.scoped(parse_moment(as_of).timestamp() if as_of else None, release)
-            .scopes[0]
-            .series
-        )
-        fits, clock = (
-            fit_models(models, series.weekly_counts(), series.failure_times()),
-            _Clock(series.end),
-        )
+        end = parse_moment(as_of).timestamp() if as_of else None
+        series = loaded.scoped(end, release).scopes[0].series
+        if not len(series):
+            raise InputError(f"{loaded.project.name} has no reports to plan with")
+        fits = fit_models(models, series.weekly_counts(), series.failure_times())
+        clock = _Clock(series.end)
     if (fit := best_fit(fits)) is None:
         raise InputError(f"no model gives a curve to plan with; {fits[0].model}: {fits[0].message}")
     return fit, clock
 
 
-def _in_words(plan: dict[str, Any]) -> str:
-    lines = [f"By the {plan['model']} model, if its curve holds (see `faultcast backtest`):"]
+def _in_words(plan: dict[str, Any], observed: float) -> str:
+    lines = [f"By the {plan['model']} model, if testing goes on as it has:"]
     titles = {
         "mtbf": "MTBF target met",
         "reliability": "Reliability target met",
@@ -144,9 +142,10 @@ def _in_words(plan: dict[str, Any]) -> str:
     }
     lines += [f"  {title}: {_when(plan[key])}" for key, title in titles.items() if key in plan]
     if (best := plan.get("least_cost")) and best["wait"]:
-        lines.append(
-            f"  Waiting finds {best['faults_found']:,.1f} more faults and saves {best['saving']:,.0f}."
-        )
+        found, saving = best["faults_found"], best["saving"]
+        lines.append(f"  Waiting finds {found:,.1f} more faults and saves {saving:,.0f}.")
+    if any((plan[key]["wait"] or 0) > observed for key in titles if key in plan):
+        lines.append("Note: a wait longer than the history itself is little more than a guess.")
     return "\n".join(lines)
 
 

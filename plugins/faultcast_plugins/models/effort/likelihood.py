@@ -18,6 +18,7 @@ _MAX_LOG_BETA = 4.0
 _MIN_DELTA, _MAX_DELTA = -0.999, 20.0
 _DELTA_REACH = math.sqrt(_MAX_DELTA - _MIN_DELTA)
 _TOLERANCE = 1e-5
+_SAME_PEAK = 1e-3
 
 _GRID = np.array(list(product((-6, -3, -1.5, 0, 1.5, 3, 6), (-0.7, 0, 0.5, 1.2))))
 # The likelihood often has a peak on each side of Cobb-Douglas, so each δ gets its own climb.
@@ -48,23 +49,34 @@ class Likelihood:
 
 
 def search(inputs: Inputs, *, with_delta: bool) -> Array:
-    """The best point, from a grid of starts. CES also starts from the best Cobb-Douglas."""
+    """The peaks found from a grid, best first. CES also starts from the best Cobb-Douglas."""
     likelihood = Likelihood(inputs)
 
-    def climb(starts: Array) -> tuple[float, Array]:
-        peak = maximise(likelihood, starts[likelihood(starts).argmax()], _TOLERANCE)
-        return peak.height, peak.point
+    def climb(starts: Array) -> Array:
+        return maximise(likelihood, starts[likelihood(starts).argmax()], _TOLERANCE).point
 
-    _, simple = climb(_GRID)
+    simple = climb(_GRID)[None]
     if not with_delta:
         return simple
-    grids = [_at_delta(simple[None], 0.0), *(_at_delta(_GRID, delta) for delta in _DELTA_STARTS)]
-    return max(map(climb, grids), key=lambda peak: peak[0])[1]
+    grids = [_at_delta(simple, 0.0), *(_at_delta(_GRID, delta) for delta in _DELTA_STARTS)]
+    return _contenders(likelihood, np.array([climb(grid) for grid in grids]))
 
 
-def resume(inputs: Inputs, point: Array) -> Array | None:
-    peak = maximise(Likelihood(inputs), point, _TOLERANCE)
-    return peak.point if peak.is_top else None
+def resume(inputs: Inputs, points: Array) -> Array | None:
+    """The peaks nearest to earlier ones, best first; None if the best is no clear peak."""
+    likelihood = Likelihood(inputs)
+    peaks = [maximise(likelihood, point, _TOLERANCE) for point in points]
+    if not max(peaks, key=lambda peak: peak.height).is_top:
+        return None
+    return _contenders(likelihood, np.array([peak.point for peak in peaks]))
+
+
+def _contenders(likelihood: Likelihood, points: Array) -> Array:
+    """The distinct peaks, best first. With more data, any of them may become the highest."""
+    heights = likelihood(points)
+    order = np.argsort(-heights)
+    distinct: Array = points[order[np.append(True, np.diff(heights[order]) < -_SAME_PEAK)]]
+    return distinct
 
 
 def surface_at(inputs: Inputs, point: Array) -> Surface:

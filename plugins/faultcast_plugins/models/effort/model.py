@@ -57,9 +57,9 @@ class Ces(Model):
             )
             return Fit(self.name, FitStatus.INSUFFICIENT_DATA, reason)
         if self.options.method == "likelihood":
-            point, searched = self._resume(inputs, column, start) or self._search(inputs)
-            state = {"effort": column, "point": point.tolist(), "searched": searched}
-            return self._describe(inputs, likelihood.surface_at(inputs, point), state)
+            peaks, searched = self._resume(inputs, column, start) or self._search(inputs)
+            state = {"effort": column, "peaks": peaks.tolist(), "searched": searched}
+            return self._describe(inputs, likelihood.surface_at(inputs, peaks[0]), state)
         if surface := regress(inputs, with_delta=self.with_delta):
             return self._describe(inputs, surface, {"effort": column})
         reason = "the regression has no estimate within the model's range; use method: likelihood"
@@ -70,17 +70,15 @@ class Ces(Model):
 
     def _resume(self, inputs: Inputs, column: str, start: State) -> tuple[Array, float] | None:
         try:
-            point = np.array(start["point"], dtype=float).reshape(self._unknowns - 1)
+            peaks = np.array(start["peaks"], dtype=float).reshape(-1, self._unknowns - 1)
             searched = float(start["searched"])
         except (LookupError, TypeError, ValueError, OverflowError):
             return None
-        if (
-            start.get("effort") != column
-            or not 1 / _STALE <= searched / inputs.counts.sum() <= _STALE
-        ):
+        is_fresh = 1 / _STALE <= searched / inputs.counts.sum() <= _STALE
+        if not (is_fresh and len(peaks) and start.get("effort") == column):
             return None
-        top = likelihood.resume(inputs, point)
-        return None if top is None else (top, searched)
+        resumed = likelihood.resume(inputs, peaks)
+        return None if resumed is None else (resumed, searched)
 
     def _describe(self, inputs: Inputs, surface: Surface, state: State) -> Fit:
         log_likelihood = likelihood.log_likelihood(inputs, surface)
