@@ -2,32 +2,53 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from faultcast.assessment.project import assess
 from faultcast.assessment.results import Assessment
-from faultcast.config.loader import load_config
-from faultcast.config.sources import resolve_source
+from faultcast.assessment.settings import Settings
+from faultcast.assessment.table import assess_table
+from faultcast.config.schema import MAX_CHANGE_POINTS
+from faultcast.errors import InputError
 from faultcast.extensions.registry import installed
-from faultcast.fitting.data import Data
+from faultcast.fitting.change_points.clock import check_points, with_change_points
+from faultcast.fitting.change_points.search import find_change_points
+from faultcast.fitting.data import Counts, Data, Times
+from faultcast.fitting.growth import GrowthModel
 from faultcast.fitting.model import fit_safely
 from faultcast.fitting.result import Fit
-from faultcast.scoping.scopes import scope_project
-from faultcast.sync.fetch import fetch
+from faultcast.sources import DatedSource, TableSource, load_source
 from faultcast.timescale import parse_moment
 
 
-def fit(model: str, data: Data, *, start: Fit | None = None, **options: Any) -> Fit:
+def fit(
+    model: str,
+    data: Data,
+    *,
+    change_points: Sequence[float] | Literal["auto"] = (),
+    start: Fit | None = None,
+    **options: Any,
+) -> Fit:
     """Fit one model. Data that it cannot explain gives a `status`, not an exception.
 
     `start` is an earlier fit of the same model to go on from. `options` are the model's own.
     """
-    chosen = installed().model(model)
-    return fit_safely(
-        chosen.with_options(**options) if options else chosen, data, start.state if start else None
-    )
+    if not isinstance(data, Counts | Times):
+        raise InputError(f"data is a {type(data).__name__}; wrap it in faultcast.Counts or Times")
+    registry = installed()
+    chosen = registry.model(model).with_options(**options) if options else registry.model(model)
+    if isinstance(change_points, str):
+        if change_points != "auto":
+            raise InputError(f"change_points is {change_points!r}; give a list of times, or 'auto'")
+        change_points = find_change_points(data)
+    if len(change_points):
+        check_points(change_points, data.end)
+        family = registry.growth_model(model).with_options(**options)
+        chosen = with_change_points(family, change_points)
+    return fit_safely(chosen, data, start.state if start else None)
 
 
 def analyze(
@@ -36,17 +57,47 @@ def analyze(
     as_of: str | date | None = None,
     release: str | None = None,
     models: Sequence[str] = (),
+    change_points: Sequence[str | date | float] = (),
     config: str | os.PathLike[str] | None = None,
 ) -> Assessment:
     """Assess a file, a configured project, `github:owner/repo` or a tracker's URL.
 
     `as_of` is the end of observation, exclusive; a bare date means 00:00 UTC. With `release`,
-    only the reports that name it are assessed.
+    only the reports that name it are assessed. `change_points` are dates, or for a table
+    without dates, times in its unit.
     """
-    registry = installed()
     end = None if as_of is None else parse_moment(as_of).timestamp()
-    loaded = load_config(None if config is None else Path(config), registry)
-    project = resolve_source(os.fspath(source), loaded, registry)
-    chosen = registry.chosen_models(models or project.models)
-    histories = fetch(project, registry, loaded.storage if project in loaded.projects else None)
-    return assess(scope_project(project, histories, as_of=end, release=release), project, chosen)[0]
+    path = None if config is None else Path(config)
+    loaded = load_source(os.fspath(source), path, models=models)
+    settings = _settings(loaded, change_points, named_models=bool(models))
+    if isinstance(loaded, TableSource):
+        loaded.refuse_dates(as_of, release)
+        return assess_table(loaded.project.name, loaded.data, settings)
+    return assess(loaded.scoped(end, release), settings)[0]
+
+
+def _settings(
+    loaded: DatedSource | TableSource, points: Sequence[str | date | float], *, named_models: bool
+) -> Settings:
+    settings = Settings.of(loaded.project, installed())
+    if named_models:
+        growth = (model for model in settings.models if isinstance(model, GrowthModel))
+        wrapped = next(growth, settings.change_point_model)
+        settings = replace(settings, in_full=True, change_point_model=wrapped)
+    if len(points) > MAX_CHANGE_POINTS:
+        raise InputError(f"at most {MAX_CHANGE_POINTS} change points are allowed")
+    if not points:
+        return settings
+    if isinstance(loaded, DatedSource):
+        times = sorted({parse_moment(str(point)).timestamp() for point in points})
+    else:
+        times = sorted({_table_time(point) for point in points})
+        check_points(times, loaded.data.end)
+    return replace(settings, change_points=tuple(times))
+
+
+def _table_time(point: object) -> float:
+    try:
+        return float(str(point))
+    except ValueError:
+        raise InputError(f"the table has no dates, so {point!r} must be a number") from None

@@ -3,13 +3,15 @@
 from faultcast.errors import CredentialError, InputError, NotFoundError, QuotaError, TrackerError
 from faultcast.extensions.hooks import RegisterModel, RegisterTracker, hookimpl
 from faultcast.files.reports import read_reports
-from faultcast.fitting.arrays import Array
+from faultcast.fitting.arrays import Array, Indices
+from faultcast.fitting.bernoulli.model import BernoulliModel
 from faultcast.fitting.data import Counts, Data, Times
 from faultcast.fitting.family import Values
 from faultcast.fitting.growth import DistributionModel, GrowthModel
-from faultcast.fitting.model import Model
+from faultcast.fitting.model import Model, ModelOptions
+from faultcast.fitting.newton import maximise
 from faultcast.fitting.parameters import Parameter
-from faultcast.fitting.result import Curve, Fit, FitStatus, State
+from faultcast.fitting.result import Curve, Fit, FitStatus, Share, State
 from faultcast.timescale import parse_moment
 from faultcast.tracking.http.credentials import Credentials
 from faultcast.tracking.http.reply import Reply
@@ -22,6 +24,7 @@ from faultcast.tracking.tracker import SyncContext, Tracker
 __all__ = [
     "PULL_REQUEST",
     "Array",
+    "BernoulliModel",
     "ConfigPath",
     "Counts",
     "CredentialError",
@@ -36,8 +39,10 @@ __all__ = [
     "GrowthModel",
     "HttpSettings",
     "HttpTracker",
+    "Indices",
     "InputError",
     "Model",
+    "ModelOptions",
     "NotFoundError",
     "Page",
     "Parameter",
@@ -47,6 +52,7 @@ __all__ = [
     "Release",
     "Reply",
     "Report",
+    "Share",
     "State",
     "SyncContext",
     "Times",
@@ -55,6 +61,7 @@ __all__ = [
     "TrackerSettings",
     "Values",
     "hookimpl",
+    "maximise",
     "parse_moment",
     "read_reports",
 ]

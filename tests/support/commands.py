@@ -24,7 +24,10 @@ def command(monkeypatch, capsys, tmp_path):
         with monkeypatch.context() as patch, pytest.raises(SystemExit) as exit:
             patch.setattr(sys, "argv", ["faultcast", *map(str, arguments)])
             patch.setattr(logging.root, "handlers", [])
-            main()
+            try:
+                main()
+            finally:
+                logging.getLogger("faultcast").setLevel(logging.NOTSET)
         return Finished(exit.value.code or 0, *capsys.readouterr())
 
     return run

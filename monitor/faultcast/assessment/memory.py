@@ -6,10 +6,9 @@ from pydantic import BaseModel
 
 
 class ScopeMemory(BaseModel):
-    inputs: str = ""
-    """A digest of all that the scope's result depends on."""
     fits: dict[str, Any] = {}
     """Each model's state, to start its next fit from."""
+    change_point_fit: dict[str, Any] | None = None
 
 
 class Memory(BaseModel):

@@ -1,27 +1,21 @@
 """Assesses a project. The daemon and `analyze` both come through here."""
 
-from collections.abc import Sequence
-
 from faultcast.assessment.memory import Memory, ScopeMemory
 from faultcast.assessment.results import Assessment
 from faultcast.assessment.scope import assess_scope
-from faultcast.config.schema import ProjectConfig
-from faultcast.fitting.model import Model
+from faultcast.assessment.settings import Settings
 from faultcast.scoping.scopes import ScopedProject
 from faultcast.timescale import to_moment
 
 
 def assess(
-    scoped: ScopedProject,
-    project: ProjectConfig,
-    models: Sequence[Model],
-    memory: Memory | None = None,
+    scoped: ScopedProject, settings: Settings, memory: Memory | None = None
 ) -> tuple[Assessment, Memory]:
     earlier = memory.scopes if memory else {}
     results, remembered = [], {}
     for scope in scoped.scopes:
         result, remembered[scope.name] = assess_scope(
-            scope, models, project.horizons, earlier.get(scope.name, ScopeMemory())
+            scope, scoped, settings, earlier.get(scope.name, ScopeMemory())
         )
         results.append(result)
     assessment = Assessment(

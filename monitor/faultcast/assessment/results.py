@@ -40,11 +40,46 @@ class ModelResult(Result):
     name: str
     status: FitStatus
     message: str = ""
+    fitted_to: str = "counts"
+    """`counts` or `times`. Likelihoods of the two do not compare."""
     parameters: dict[str, float] = {}
+    details: dict[str, float] = {}
     log_likelihood: float | None = None
     aic: float | None = None
+    bic: float | None = None
+    mtbf: float | None = None
+    """Like the parameters, in the unit of the fit: weeks, or a table's own."""
+    cumulative_mtbf: float | None = None
     mtbf_seconds: float | None = None
+    reliability: float | None = None
+    """Over one unit of the fit."""
     remaining_faults: float | None = None
+    remaining_interval: tuple[float, float | None] | None = None
+    diagnostics: dict[str, Any] | None = None
+
+
+class ChangePoint(Result):
+    """From here on, the gaps between reports are `alpha` times as long."""
+
+    time: float
+    date: datetime | None = None
+    alpha: float
+    release: str | None = None
+
+
+class ComponentShare(Result):
+    component: str
+    share: Estimate
+    probability_largest: float
+    density: list[float]
+
+
+class Port(Result):
+    """The porting model's verdict on a product that embeds upstream code."""
+
+    regressing: bool
+    latent_faults: float | None
+    remaining_faults: float | None
 
 
 class ScopeAssessment(Result):
@@ -58,6 +93,11 @@ class ScopeAssessment(Result):
     remaining_faults: Estimate | None = None
     forecast: list[Forecast] = []
     models: list[ModelResult] = []
+    change_points: list[ChangePoint] = []
+    change_point_model: ModelResult | None = None
+    components: list[ComponentShare] = []
+    """The largest source of reports first."""
+    port: Port | None = None
     notes: list[str] = []
 
 
@@ -65,7 +105,8 @@ class Assessment(Result):
     """The results for one project, as of the end of its observation."""
 
     project: str
-    as_of: datetime
+    as_of: datetime | None
+    """None for a table without dates."""
     excluded: dict[str, int]
     notes: list[str]
     scopes: list[ScopeAssessment]

@@ -5,24 +5,31 @@ from collections.abc import Sequence
 
 from scipy.special import pdtrik
 
+from faultcast.assessment.changes import Changes, changes_in_series
+from faultcast.assessment.fits import (
+    best_fit,
+    component_shares,
+    describe_fit,
+    fit_models,
+    port_verdict,
+)
 from faultcast.assessment.memory import ScopeMemory
 from faultcast.assessment.results import (
     Estimate,
     Forecast,
-    ModelResult,
     Reliability,
     ScopeAssessment,
 )
-from faultcast.fitting.model import Model, fit_safely
+from faultcast.assessment.settings import Settings
 from faultcast.fitting.result import Fit
-from faultcast.scoping.scopes import Scope
+from faultcast.scoping.scopes import Scope, ScopedProject
 from faultcast.timescale import DAY, WEEK, to_moment
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 def assess_scope(
-    scope: Scope, models: Sequence[Model], horizons: Sequence[float], memory: ScopeMemory
+    scope: Scope, project: ScopedProject, settings: Settings, memory: ScopeMemory
 ) -> tuple[ScopeAssessment, ScopeMemory]:
     series = scope.series
     result = ScopeAssessment(
@@ -31,14 +38,36 @@ def assess_scope(
     if not len(series):
         return result.model_copy(update={"notes": ["No reports yet."]}), ScopeMemory()
     counts = series.weekly_counts()
-    fits = [fit_safely(model, counts, memory.fits.get(model.name)) for model in models]
+    times = series.failure_times() if series.has_exact_times else counts
+    fits = fit_models(settings.models, counts, times, memory.fits)
+    best = best_fit(fits)
+    changes = Changes()
+    if scope.kind == "configured" or scope is project.scopes[0]:
+        changes = changes_in_series(
+            series, counts, settings, project.release_dates, memory.change_point_fit
+        )
     update = {
         "first_report": to_moment(series.created[0]),
-        "models": [_model_result(fit) for fit in fits],
+        "models": [
+            describe_fit(
+                fit,
+                times if model.needs_times else counts,
+                unit_seconds=WEEK,
+                in_full=settings.in_full,
+            )
+            for model, fit in zip(settings.models, fits, strict=True)
+        ],
+        "change_points": list(changes.points),
+        "change_point_model": changes.fit
+        and describe_fit(changes.fit, counts, unit_seconds=WEEK, in_full=settings.in_full),
+        "components": component_shares(fits),
+        "port": port_verdict(fits) if settings.is_port else None,
     }
-    usable = [fit for fit in fits if fit.has_curve and fit.mtbf]
-    headline = _headline(min(usable, key=lambda fit: fit.aic or 0), horizons) if usable else {}
-    remembered = ScopeMemory(fits={fit.model: fit.state for fit in fits if fit.has_curve})
+    headline = _headline(best, settings.horizons) if best else {}
+    remembered = ScopeMemory(
+        fits={fit.model: fit.state for fit in fits if fit.state},
+        change_point_fit=changes.fit.state if changes.fit else None,
+    )
     return result.model_copy(update=update | headline), remembered
 
 
@@ -59,16 +88,3 @@ def _headline(fit: Fit, horizons: Sequence[float]) -> dict[str, object]:
 def _forecast(horizon: float, mean: float) -> Forecast:
     quantiles = {str(level): math.ceil(pdtrik(level, mean)) for level in LEVELS}
     return Forecast(days=horizon / DAY, mean=mean, quantiles=quantiles)
-
-
-def _model_result(fit: Fit) -> ModelResult:
-    return ModelResult(
-        name=fit.model,
-        status=fit.status,
-        message=fit.message,
-        parameters=dict(fit.parameters),
-        log_likelihood=fit.log_likelihood,
-        aic=fit.aic,
-        mtbf_seconds=fit.mtbf and fit.mtbf * WEEK,
-        remaining_faults=fit.remaining_faults,
-    )

@@ -6,25 +6,34 @@ from typing import Annotated
 import typer
 
 from faultcast import api
-from faultcast.cli.options import AsOf, ConfigFile, Json, Models, Source
+from faultcast.cli.options import AsOf, ConfigFile, Json, Models, Release, Source
 from faultcast.cli.summary import print_summary
 
 
 def analyze(
     source: Source,
     as_of: AsOf = None,
-    release: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Assess only this release.")
-    ] = None,
+    release: Release = None,
     models: Models = None,
+    change_points: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--change-point", metavar="DATE", help="When the pace changed. Repeat for more."
+        ),
+    ] = None,
     config: ConfigFile = None,
     as_json: Json = False,
 ) -> None:
     """Assess one project, without a daemon."""
     assessment = api.analyze(
-        source, as_of=as_of, release=release, models=models or (), config=config
+        source,
+        as_of=as_of,
+        release=release,
+        models=models or (),
+        change_points=change_points or (),
+        config=config,
     )
     if as_json:
         print(json.dumps(assessment.to_dict(), indent=2))
     else:
-        print_summary(assessment)
+        print_summary(assessment, with_details=bool(models))

@@ -23,6 +23,9 @@ AsOf = Annotated[
         metavar="DATE", help="The end of observation, exclusive. A bare date is 00:00 UTC."
     ),
 ]
+Release = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Take only the reports that name this release.")
+]
 Models = Annotated[
     list[str] | None,
     typer.Option("--model", metavar="NAME", help="Use only this model. Repeat for more."),

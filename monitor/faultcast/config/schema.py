@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
@@ -18,14 +18,20 @@ from faultcast.config.values import (
     Patterns,
     Section,
     parse_address,
+    registry_of,
+    shorthand_for,
 )
-from faultcast.timescale import DAY, MINUTE, YEAR
+from faultcast.extensions.registry import Registry
+from faultcast.fitting.model import Model
+from faultcast.timescale import DAY, MINUTE, YEAR, parse_moment
+from faultcast.tracking.settings import ConfigPath
 
 ALL = "all"
 MAX_TRACKERS = 20
 MAX_SCOPES = 20
 MAX_AUTO_SCOPES = 10
 MAX_HORIZONS = 6
+MAX_CHANGE_POINTS = 10
 _SQLITE = "sqlite:///"
 
 
@@ -62,6 +68,29 @@ class AutoScopes(Section):
     """How many of the largest components get a scope."""
 
 
+def _dates_or_word(value: Any) -> Any:
+    if value in ("auto", "releases", "none"):
+        return value
+    dates = value if isinstance(value, list | tuple) else [value]
+    if len(dates) > MAX_CHANGE_POINTS:
+        raise ValueError(f"at most {MAX_CHANGE_POINTS} dates are allowed")
+    return tuple(sorted({parse_moment(date).timestamp() for date in dates}))
+
+
+class ChangePoints(Section):
+    at: Annotated[
+        Literal["auto", "releases", "none"] | tuple[float, ...], BeforeValidator(_dates_or_word)
+    ] = "auto"
+    """`auto` searches, `releases` takes the tracker's release dates; or `none`, or dates."""
+    model: str = "exponential"
+    """The growth model whose clock they change."""
+
+    @field_validator("model")
+    @classmethod
+    def _a_growth_model(cls, name: str, info: ValidationInfo) -> str:
+        return registry_of(info).growth_model(name).name
+
+
 class ProjectConfig(Section):
     name: Name
     """The `project` label, and the key of its stored reports."""
@@ -83,6 +112,14 @@ class ProjectConfig(Section):
     """How far ahead to forecast."""
     models: Annotated[tuple[str, ...], OneOrMore] = ()
     """The models to fit. By default, all that are installed."""
+    model_options: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Each model's own options, under its name."""
+    change_points: Annotated[ChangePoints, shorthand_for("at")] = ChangePoints()
+    """When the pace of reports changed. `change_points: releases` is short for `{at: releases}`."""
+    upstream: Patterns = ()
+    """The components that are upstream's code, for the porting model. The rest are your own."""
+    effort: ConfigPath | None = None
+    """A file of dates and running totals of test effort, for the models that use it."""
 
     @field_validator("trackers")
     @classmethod
@@ -110,8 +147,23 @@ class ProjectConfig(Section):
     @field_validator("models")
     @classmethod
     def _known_models(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
-        registry = (info.context or {})["registry"]
-        return tuple(dict.fromkeys(registry.model(name).name for name in names))
+        return tuple(dict.fromkeys(registry_of(info).model(name).name for name in names))
+
+    @field_validator("model_options")
+    @classmethod
+    def _known_options(cls, options: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        model = registry_of(info).model
+        return {model(name).with_options(**keys).name: keys for name, keys in options.items()}
+
+    @property
+    def is_port(self) -> bool:
+        """Whether the user has said that the project embeds upstream code."""
+        marked = self.upstream or any(tracker.origin for tracker in self.trackers)
+        return bool(marked) or "porting-hazard" in (*self.models, *self.model_options)
+
+    def chosen_models(self, registry: Registry) -> list[Model]:
+        models = map(registry.model, self.models or registry.models)
+        return [model.with_options(**self.model_options.get(model.name, {})) for model in models]
 
 
 class Config(Section):

@@ -1,10 +1,10 @@
 """The keys that state a scope's goals."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from faultcast.config.values import Duration, Moment, Section
+from faultcast.config.values import Duration, Moment, Section, shorthand_for
 
 
 class Target(Section):
@@ -36,19 +36,12 @@ class ReportsTarget(Target):
     """The most reports to expect in it."""
 
 
-def _shorthand_for(key: str) -> BeforeValidator:
-    def expand(value: Any) -> Any:
-        return {key: value} if isinstance(value, str | int | float) else value
-
-    return BeforeValidator(expand)
-
-
 class Targets(Section):
-    mtbf: Annotated[MtbfTarget | None, _shorthand_for("at_least")] = None
+    mtbf: Annotated[MtbfTarget | None, shorthand_for("at_least")] = None
     """`mtbf: 7d` is short for `mtbf: {at_least: 7d}`."""
     reliability: ReliabilityTarget | None = None
     """The chance of no new report within a horizon."""
-    remaining_faults: Annotated[RemainingFaultsTarget | None, _shorthand_for("at_most")] = None
+    remaining_faults: Annotated[RemainingFaultsTarget | None, shorthand_for("at_most")] = None
     """`remaining_faults: 10` is short for `remaining_faults: {at_most: 10}`."""
     reports: ReportsTarget | None = None
     """The expected number of reports per horizon."""

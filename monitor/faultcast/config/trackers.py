@@ -8,9 +8,8 @@ from typing import Any, Literal
 
 from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
-from faultcast.config.values import LONGEST_NAME, Duration, Name, Section
+from faultcast.config.values import LONGEST_NAME, Duration, Name, Section, registry_of
 from faultcast.errors import did_you_mean
-from faultcast.extensions.registry import Registry
 from faultcast.timescale import DAY
 from faultcast.tracking.settings import TrackerSettings
 
@@ -41,7 +40,7 @@ class TrackerConfig(Section):
     @field_validator("kind")
     @classmethod
     def _known_kind(cls, kind: str, info: ValidationInfo) -> str:
-        registry = _registry(info)
+        registry = registry_of(info)
         # A broken plugin must not stop the projects that do not use it.
         if kind not in registry.trackers and not registry.broken:
             raise ValueError(
@@ -52,7 +51,7 @@ class TrackerConfig(Section):
     @field_validator("settings", mode="before")
     @classmethod
     def _typed_by_plugin(cls, keys: Any, info: ValidationInfo) -> TrackerSettings | None:
-        tracker = _registry(info).trackers.get(info.data.get("kind", ""))
+        tracker = registry_of(info).trackers.get(info.data.get("kind", ""))
         return (
             tracker.settings_class.model_validate(keys, context=info.context) if tracker else None
         )
@@ -68,11 +67,6 @@ class TrackerConfig(Section):
     def subject(self) -> str:
         subject = self.settings.subject() if self.settings else ""
         return subject[-LONGEST_NAME:] or self.kind
-
-
-def _registry(info: ValidationInfo) -> Registry:
-    registry: Registry = (info.context or {})["registry"]
-    return registry
 
 
 def with_names(trackers: Sequence[TrackerConfig]) -> tuple[TrackerConfig, ...]:

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 from faultcast.errors import InputError
+from faultcast.extensions.registry import Registry
 from faultcast.timescale import YEAR, parse_duration, parse_moment
 
 LONGEST_DURATION = 100 * YEAR
@@ -15,7 +16,7 @@ class Section(BaseModel):
     """A block of the config. Unknown keys are refused."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid", frozen=True, allow_inf_nan=False, protected_namespaces=()
     )
 
 
@@ -49,6 +50,20 @@ def _printable(text: str) -> str:
 
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
+
+
+def shorthand_for(key: str) -> BeforeValidator:
+    """Lets a bare value stand for a block that holds only `key`."""
+
+    def expand(value: Any) -> Any:
+        return value if value is None or isinstance(value, dict) else {key: value}
+
+    return BeforeValidator(expand)
+
+
+def registry_of(info: ValidationInfo) -> Registry:
+    registry: Registry = (info.context or {})["registry"]
+    return registry
 
 
 OneOrMore = BeforeValidator(_listed)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from faultcast.assessment.results import Assessment
+from faultcast.assessment.settings import Settings
 from faultcast.config.schema import ProjectConfig
 from faultcast.config.trackers import TrackerConfig
 from faultcast.daemon.refit import Validity, inputs_digest, parse, refit
@@ -44,7 +45,7 @@ class Watcher:
     def __init__(self, project: ProjectConfig, services: Services) -> None:
         self.project = project
         self._services = services
-        self._models = services.registry.chosen_models(project.models)
+        self._settings = Settings.of(project, services.registry)
         self._trackers = {t.name: TrackerStatus(t.name, Outcome()) for t in project.trackers}
         self._states: dict[str, SyncState] = {}
         self._resume_at: dict[str, float] = {}
@@ -128,12 +129,12 @@ class Watcher:
         if end is None or any(at <= time.time() for at in self._resume_at.values()):
             return
         revisions = [self._states[tracker.name].revision for tracker in self.project.trackers]
-        inputs = inputs_digest(self.project, self._models, revisions)
+        inputs = inputs_digest(self.project, self._settings, revisions)
         if self._validity and self._validity.covers(inputs, end):
             return
 
         def work() -> bool:
-            result = refit(self._services.store, self.project, self._models, inputs)
+            result = refit(self._services.store, self.project, self._settings, inputs)
             self._services.store.save_result(self.project.name, result)
             self._adopt(result)
             return True

@@ -1,7 +1,6 @@
 """Loads the installed plugins. One that is broken is recorded and leaves the others working."""
 
 import logging
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -11,6 +10,7 @@ import pluggy
 
 from faultcast.errors import InputError, did_you_mean
 from faultcast.extensions import hooks
+from faultcast.fitting.growth import GrowthModel
 from faultcast.fitting.model import Model
 from faultcast.tracking.settings import TrackerSettings
 from faultcast.tracking.tracker import Tracker
@@ -47,9 +47,11 @@ class Registry:
             raise InputError(f"no model is called {name!r}; {did_you_mean(name, self.models)}")
         return self._models_by_any_name[name]
 
-    def chosen_models(self, names: Sequence[str]) -> list[Model]:
-        """The named models, or all of them if none is named."""
-        return list({model.name: model for model in map(self.model, names or self.models)}.values())
+    def growth_model(self, name: str) -> GrowthModel:
+        model = self.model(name)
+        if not isinstance(model, GrowthModel):
+            raise InputError(f"change points need a growth curve such as exponential, not {name}")
+        return model
 
     def add(self, name: str, source: object) -> None:
         """Register all that an entry point, or an object with hooks, provides, or none of it."""

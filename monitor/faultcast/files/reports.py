@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from faultcast.errors import InputError
+from faultcast.files.tables import UndatedTableError, read_table
 from faultcast.timescale import parse_moment
 from faultcast.tracking.records import Report
 
@@ -17,7 +18,7 @@ def read_reports(path: Path) -> list[Report]:
         with path.open(encoding="utf-8-sig", newline="") as file:
             rows = csv.DictReader(file, restval="")
             if "created" not in (rows.fieldnames or ()):
-                raise InputError(f"{path}: no column is called `created`")
+                raise UndatedTableError(path, read_table(path, list(rows)))
             return [_report(row, path, rows.line_num) for row in rows]
     except (OSError, UnicodeDecodeError, csv.Error) as error:
         raise InputError(f"cannot read {path}: {error}") from None

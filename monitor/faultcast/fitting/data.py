@@ -16,10 +16,12 @@ MAX_TIME = 1e100
 class Counts:
     """Faults found per period. Period i is (i-1, i], unless `ends` says where each one ends.
 
-    `effort` maps a name to the cumulative effort at the end of each period.
+    `effort` maps a name to the test effort so far at the end of each period. If any column ever
+    falls, all are read as the effort within each period instead; `effort_per_period` decides it
+    outright. `components` maps a name to that component's part of each count.
     """
 
-    __slots__ = ("counts", "effort", "end", "ends", "total")
+    __slots__ = ("components", "counts", "effort", "end", "ends", "total")
 
     def __init__(
         self,
@@ -27,12 +29,15 @@ class Counts:
         *,
         ends: ArrayLike | None = None,
         effort: Mapping[str, ArrayLike] | None = None,
+        effort_per_period: bool | None = None,
+        components: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         self.counts = _amounts("counts", counts, MAX_COUNT)
         _require(self.counts == np.rint(self.counts), "counts", self.counts, "a whole number")
         size = len(self.counts)
         self.ends = _frozen(np.arange(1.0, size + 1)) if ends is None else _period_ends(ends, size)
-        self.effort = {name: _effort(name, spent, size) for name, spent in (effort or {}).items()}
+        self.effort = _running_effort(effort, effort_per_period, size) if effort else {}
+        self.components = _parts(components, self.counts) if components else {}
         self.total = int(self.counts.sum())
         self.end = float(self.ends[-1]) if size else 0.0
 
@@ -112,11 +117,26 @@ def _period_ends(given: ArrayLike, size: int) -> Array:
     return ends
 
 
-def _effort(name: str, given: ArrayLike, size: int) -> Array:
-    label = f"effort[{name!r}]"
-    spent = _sized_amounts(label, given, size)
-    _require_ascending(label, spent)
-    return spent
+def _running_effort(
+    given: Mapping[str, ArrayLike], per_period: bool | None, size: int
+) -> dict[str, Array]:
+    columns = {name: _sized_amounts(f"effort[{name!r}]", given[name], size) for name in given}
+    if per_period is None:
+        per_period = any((np.diff(spent) < 0).any() for spent in columns.values())
+    if per_period:
+        return {name: _frozen(np.cumsum(spent)) for name, spent in columns.items()}
+    for name, spent in columns.items():
+        _require_ascending(f"effort[{name!r}]", spent)
+    return columns
+
+
+def _parts(given: Mapping[str, ArrayLike], counts: Array) -> dict[str, Array]:
+    parts = {
+        name: _sized_amounts(f"components[{name!r}]", given[name], len(counts)) for name in given
+    }
+    for name, part in parts.items():
+        _require(part <= counts, f"components[{name!r}]", part, "at most that period's count")
+    return parts
 
 
 def _flags(name: str, given: ArrayLike, size: int) -> NDArray[np.bool_]:

@@ -4,11 +4,13 @@ import json
 import logging
 import math
 from abc import ABC, abstractmethod
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError
 
-from faultcast.errors import InputError
+from faultcast.errors import InputError, did_you_mean
 from faultcast.fitting.data import Data, Times
 from faultcast.fitting.result import Fit, FitStatus, State
 
@@ -17,22 +19,37 @@ logger = logging.getLogger(__name__)
 _STRICT_JSON = json.JSONEncoder(allow_nan=False)
 
 
+class ModelOptions(BaseModel):
+    """The base of a model's typed options. Each needs a default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
 class Model(ABC):
     """A way to fit a series of faults. One instance serves every thread, so it keeps no state."""
 
     name: str
     aliases: tuple[str, ...] = ()
     needs_times: bool = False
+    options: ModelOptions = ModelOptions()
 
     @abstractmethod
     def fit(self, data: Data, start: State | None = None) -> Fit:
         """Fit `data`, resuming from the `state` of an earlier fit if there is one."""
 
-    def with_options(self, **options: Any) -> "Model":
-        """Return this model with `options` applied. A model that has options overrides this."""
-        if options:
-            raise InputError(f"the model {self.name} has no option {', '.join(sorted(options))}")
-        return self
+    def with_options(self, **options: Any) -> Self:
+        """A copy of this model with some of its `options` changed."""
+        changed = copy(self)
+        try:
+            changed.options = self.options.model_validate(self.options.model_dump() | options)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            key = str(problem["loc"][0]) if problem["loc"] else "options"
+            if problem["type"] == "extra_forbidden":
+                known = did_you_mean(key, type(self.options).model_fields)
+                raise InputError(f"the model {self.name} has no option {key}; {known}") from None
+            raise InputError(f"the model {self.name}: {key}: {problem['msg']}") from None
+        return changed
 
 
 def fit_safely(model: Model, data: Data, start: State | None = None) -> Fit:

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from faultcast.config.rules import Rules
 from faultcast.config.schema import ProjectConfig
+from faultcast.config.trackers import TrackerConfig
+from faultcast.scoping.patterns import matches
 from faultcast.scoping.rules import Exclusion, exclusion, is_marked_bug, with_label_fields
 from faultcast.tracking.history import Facets, History
 
@@ -22,8 +24,7 @@ class Bugs:
     is_closed: NDArray[np.bool_]
     facet_index: Rows
     facets: Sequence[Facets]
-    tracker_index: Rows
-    """Each bug's place in the project's list of trackers."""
+    is_upstream: NDArray[np.bool_]
     is_counted_only: NDArray[np.bool_]
     """True where the source gave a count for a period, so that the exact time is not known."""
     excluded: Counter[str]
@@ -54,6 +55,7 @@ def find_bugs(
     parts = []
     for tracker, history in zip(project.trackers, histories, strict=True):
         part = _with_counts(_judged(history, project.rules, end, tracker.name), history, end)
+        part = replace(part, is_upstream=_is_upstream(part, tracker, project.upstream))
         if len(histories) > 1:
             facets = [facets._replace(components=(tracker.name,)) for facets in part.facets]
             part = replace(part, facets=facets)
@@ -92,7 +94,7 @@ def _judged(history: History, rules: Rules, end: float, tracker: str) -> Bugs:
         is_closed=history.is_closed[kept],
         facet_index=history.facet_index[kept],
         facets=facets,
-        tracker_index=np.zeros(kept.sum(), np.intp),
+        is_upstream=np.zeros(kept.sum(), bool),
         is_counted_only=np.zeros(kept.sum(), bool),
         excluded=excluded,
         notes=[note] if present and not (marks_required or is_plain_list) else [],
@@ -115,13 +117,18 @@ def _with_counts(bugs: Bugs, history: History, end: float) -> Bugs:
         is_closed=np.zeros(len(created), bool),
         facet_index=np.zeros(len(created), np.intp),
         facets=[Facets()],
-        tracker_index=np.zeros(len(created), np.intp),
+        is_upstream=np.zeros(len(created), bool),
         is_counted_only=np.ones(len(created), bool),
         excluded=Counter(),
         notes=[],
     )
-    both = _merged([bugs, counted])
-    return replace(both, tracker_index=np.zeros_like(both.tracker_index))
+    return _merged([bugs, counted])
+
+
+def _is_upstream(bugs: Bugs, tracker: TrackerConfig, patterns: Sequence[str]) -> NDArray[np.bool_]:
+    if tracker.origin == "upstream" or not patterns:
+        return np.full(len(bugs.created), tracker.origin == "upstream")
+    return bugs.where(lambda facets: matches((tracker.name, *facets.components), patterns))
 
 
 def _merged(parts: Sequence[Bugs]) -> Bugs:
@@ -135,9 +142,7 @@ def _merged(parts: Sequence[Bugs]) -> Bugs:
         is_closed=np.concatenate([part.is_closed for part in parts])[order],
         facet_index=np.concatenate(facet_index)[order],
         facets=[facets for part in parts for facets in part.facets],
-        tracker_index=np.repeat(np.arange(len(parts)), [len(part.created) for part in parts])[
-            order
-        ],
+        is_upstream=np.concatenate([part.is_upstream for part in parts])[order],
         is_counted_only=np.concatenate([part.is_counted_only for part in parts])[order],
         excluded=sum((part.excluded for part in parts), Counter()),
         notes=[note for part in parts for note in part.notes],

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -15,9 +15,12 @@ from faultcast.scoping.bugs import Bugs, Rows, find_bugs
 from faultcast.scoping.patterns import matches
 from faultcast.scoping.series import Series
 from faultcast.timescale import start_of_day
+from faultcast.tracking.effort import Effort
 from faultcast.tracking.history import Facets, History
 
 ScopeKind = Literal["all", "configured", "release", "component"]
+
+MOST_RANKED_COMPONENTS = 10
 
 # A stray report or two may name any version; a release has begun with its third.
 _REPORTS_OF_A_BEGUN_RELEASE = 3
@@ -40,6 +43,7 @@ class ScopedProject:
     scopes: Sequence[Scope]
     excluded: Mapping[str, int]
     notes: Sequence[str]
+    release_dates: Mapping[str, float]
 
 
 def observation_end(histories: Sequence[History], as_of: float | None = None) -> float:
@@ -57,27 +61,37 @@ def scope_project(
     project: ProjectConfig,
     histories: Sequence[History],
     *,
+    effort: Effort | None = None,
     as_of: float | None = None,
     release: str | None = None,
 ) -> ScopedProject:
     """Every scope of the project, or only that of `release`."""
     end = observation_end(histories, as_of)
     bugs = find_bugs(project, histories, end, rewind=as_of is not None)
-    slicer = _Slicer(bugs, end)
+    slicer = _Slicer(bugs, end, effort.before(end) if effort else None)
     if release is not None:
         scopes = [slicer.release(release)]
     else:
         scopes = [
-            Scope(ALL, "all", slicer.series(np.arange(len(bugs.created))), project.targets),
+            Scope(ALL, "all", slicer.whole(), project.targets),
             *map(slicer.configured, project.scopes),
             *slicer.newest_releases(project.auto_scopes.releases),
             *slicer.largest_components(project.auto_scopes.components),
         ]
-    return ScopedProject(project.name, end, scopes, dict(sorted(bugs.excluded.items())), bugs.notes)
+    excluded = dict(sorted(bugs.excluded.items()))
+    return ScopedProject(
+        project.name, end, scopes, excluded, bugs.notes, _release_dates(histories, end)
+    )
+
+
+def _release_dates(histories: Sequence[History], end: float) -> dict[str, float]:
+    dated = sorted((r.date.timestamp(), r.name) for history in histories for r in history.releases)
+    return {name: date for date, name in dated if date < end}
 
 
 class _Slicer:
-    def __init__(self, bugs: Bugs, end: float) -> None:
+    def __init__(self, bugs: Bugs, end: float, effort: Effort | None) -> None:
+        self.effort = effort
         self.bugs = bugs
         self.end = end
         self.releases = bugs.grouped(lambda facets: facets.releases)
@@ -85,7 +99,7 @@ class _Slicer:
 
     def series(self, rows: Rows, start: float | None = None) -> Series:
         """Unless told otherwise, observation starts on the day of the first report."""
-        created = self.bugs.created[rows]
+        created, upstream = self.bugs.created[rows], self.bugs.is_upstream[rows]
         if start is None:
             start = start_of_day(created[0]) if len(rows) else self.end
         return Series(
@@ -95,7 +109,16 @@ class _Slicer:
             start=min(start, self.end),
             end=self.end,
             has_exact_times=not self.bugs.is_counted_only[rows].any(),
+            is_upstream=upstream if upstream.any() and not upstream.all() else None,
+            effort=self.effort,
         )
+
+    def whole(self) -> Series:
+        components = {
+            short_name(name): self.bugs.created[self.components[name]]
+            for name in self._by_size()[:MOST_RANKED_COMPONENTS]
+        }
+        return replace(self.series(np.arange(len(self.bugs.created))), components=components)
 
     def configured(self, scope: ScopeConfig) -> Scope:
         chosen = self.bugs.where(lambda facets: _belongs(facets, scope))
@@ -126,11 +149,13 @@ class _Slicer:
         return [self.release(name) for name in sorted(begun, key=lambda name: -begun[name])[:count]]
 
     def largest_components(self, count: int) -> list[Scope]:
-        largest = sorted(self.components, key=lambda name: -len(self.components[name]))[:count]
         return [
             Scope(scope_name("component", name), "component", self.series(self.components[name]))
-            for name in largest
+            for name in self._by_size()[:count]
         ]
+
+    def _by_size(self) -> list[str]:
+        return sorted(self.components, key=lambda name: -len(self.components[name]))
 
 
 def _belongs(facets: Facets, scope: ScopeConfig) -> bool:

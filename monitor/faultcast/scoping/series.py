@@ -1,14 +1,15 @@
 """One scope's reports in time, and the forms in which models take them."""
 
-import hashlib
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from faultcast.fitting.data import Counts, Times
 from faultcast.timescale import WEEK
+from faultcast.tracking.effort import Effort
 
 Floats = NDArray[np.float64]
 
@@ -24,6 +25,11 @@ class Series:
     start: float
     end: float
     has_exact_times: bool = True
+    is_upstream: NDArray[np.bool_] | None = None
+    """Given where some reports are marked upstream's and some are not."""
+    effort: Effort | None = None
+    components: Mapping[str, Floats] = field(default_factory=dict)
+    """The creation times of each component's reports."""
 
     def __len__(self) -> int:
         return len(self.created)
@@ -36,14 +42,18 @@ class Series:
     def weekly_counts(self) -> Counts:
         """Weeks run from `start`, so that past periods stay as they are; the last may be short."""
         ends = np.minimum(np.arange(1.0, math.ceil(self.weeks) + 1), self.weeks)
-        before = np.searchsorted(self.created, self.start + ends[:-1] * WEEK)
-        return Counts(np.diff(before, prepend=0, append=len(self)), ends=ends)
+        moments = self.start + ends * WEEK
+
+        def tally(created: Floats) -> NDArray[np.intp]:
+            before: NDArray[np.intp] = np.searchsorted(created, moments[:-1])
+            return np.diff(before, prepend=0, append=len(created))
+
+        return Counts(
+            tally(self.created),
+            ends=ends,
+            effort=self.effort.spent(self.start, moments) if self.effort else None,
+            components={name: tally(created) for name, created in self.components.items()},
+        )
 
     def failure_times(self) -> Times:
-        return Times((self.created - self.start) / WEEK, end=self.weeks)
-
-    def digest(self) -> str:
-        """Changes with the reports, but not with the end of observation."""
-        closings = np.sort(np.nan_to_num(self.closed[self.is_closed]))
-        content = self.created.tobytes() + closings.tobytes() + repr(self.start).encode()
-        return hashlib.sha256(content).hexdigest()
+        return Times((self.created - self.start) / WEEK, end=self.weeks, upstream=self.is_upstream)

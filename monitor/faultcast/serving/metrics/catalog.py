@@ -69,6 +69,40 @@ FORECAST_BOUND = _family(
     "90% interval of the number of new reports within the horizon.",
 )
 
+# What changed, and where
+CHANGE_POINT = _family(
+    "change_point_timestamp_seconds", "project scope index", "When the pace of reports changed."
+)
+CHANGE_POINT_ALPHA = _family(
+    "change_point_alpha_ratio",
+    "project scope index",
+    "Gaps between reports after the change point over those before. Below 1, reports come faster.",
+)
+SHARE = _family(
+    "component_share_ratio", "project component", "The component's current share of the reports."
+)
+SHARE_BOUND = _family(
+    "component_share_ratio_bound",
+    "project component bound",
+    "90% interval of the component's share.",
+)
+LARGEST = _family(
+    "component_largest_probability_ratio",
+    "project component",
+    "Chance that the component is the largest source of reports.",
+)
+RANK = _family(
+    "component_rank", "project component", "The component's place by share; 1 is the largest."
+)
+PORT_REGRESSING = _family(
+    "port_regressing", "project scope", "1 if the porting model finds MTBF falling, else 0."
+)
+PORT_LATENT = _family(
+    "port_latent_faults",
+    "project scope",
+    "Faults found and still to be found, under the porting model.",
+)
+
 # Single models
 MODEL_STATUS = _family(
     "model_status_info", "project scope model status", "How the model's last fit ended."

@@ -1,6 +1,7 @@
 """An assessment as samples."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from faultcast.assessment.results import Assessment, ModelResult, ScopeAssessment
 from faultcast.scoping.rules import Exclusion
@@ -11,11 +12,13 @@ from faultcast.timescale import DAY, format_duration
 
 def assessment_samples(assessment: Assessment) -> Iterator[Sample]:
     project = assessment.project
-    yield metric.OBSERVATION_END(assessment.as_of.timestamp(), project)
+    yield metric.OBSERVATION_END(_timestamp(assessment.as_of), project)
     for reason in Exclusion:
         yield metric.EXCLUDED(assessment.excluded.get(reason, 0), project, reason.value)
     for scope in assessment.scopes:
         yield from _headline(scope, project, scope.scope)
+        yield from _changes(scope, project, scope.scope)
+        yield from _components(scope, project)
         # Automatic scopes are many, so their per-model results stay in the JSON.
         if scope.kind in ("all", "configured"):
             for model in scope.models:
@@ -37,6 +40,28 @@ def _headline(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:
     if left := scope.remaining_faults:
         yield metric.REMAINING(left.estimate, *labels)
         yield from _bounds(metric.REMAINING_BOUND, left.lower, left.upper, *labels)
+
+
+def _changes(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:
+    for index, point in enumerate(scope.change_points, start=1):
+        yield metric.CHANGE_POINT(_timestamp(point.date), *labels, str(index))
+        yield metric.CHANGE_POINT_ALPHA(point.alpha, *labels, str(index))
+    if scope.port:
+        yield metric.PORT_REGRESSING(scope.port.regressing, *labels)
+        yield metric.PORT_LATENT(scope.port.latent_faults, *labels)
+
+
+def _components(scope: ScopeAssessment, project: str) -> Iterator[Sample]:
+    for rank, part in enumerate(scope.components, start=1):
+        labels = (project, part.component)
+        yield metric.RANK(rank, *labels)
+        yield metric.SHARE(part.share.estimate, *labels)
+        yield from _bounds(metric.SHARE_BOUND, part.share.lower, part.share.upper, *labels)
+        yield metric.LARGEST(part.probability_largest, *labels)
+
+
+def _timestamp(moment: datetime | None) -> float | None:
+    return moment.timestamp() if moment else None
 
 
 def _model(model: ModelResult, *labels: str) -> Iterator[Sample]:

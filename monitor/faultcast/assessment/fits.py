@@ -1,0 +1,81 @@
+"""Fits the models to one set of data, and describes each fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+
+from faultcast.assessment.results import ComponentShare, Estimate, ModelResult, Port
+from faultcast.fitting.data import Data
+from faultcast.fitting.diagnostics import diagnose
+from faultcast.fitting.model import Model, fit_safely
+from faultcast.fitting.result import Fit, State
+
+
+def fit_models(
+    models: Sequence[Model], usual: Data, times: Data, states: Mapping[str, State] | None = None
+) -> list[Fit]:
+    """Models that need exact times get `times`; the others get `usual`."""
+    return [
+        fit_safely(model, times if model.needs_times else usual, (states or {}).get(model.name))
+        for model in models
+    ]
+
+
+def best_fit(fits: Sequence[Fit]) -> Fit | None:
+    """The lowest AIC among fits to one kind of data: counts and times do not compare."""
+    usable = [fit for fit in fits if fit.has_curve and fit.aic is not None]
+    alike = [fit for fit in usable if fit.observations == usable[0].observations]
+    return min(alike, key=lambda fit: fit.aic or 0.0, default=None)
+
+
+def remaining_estimate(fit: Fit) -> Estimate | None:
+    interval = fit.remaining_interval()
+    if interval is None or fit.remaining_faults is None:
+        return None
+    return Estimate(estimate=fit.remaining_faults, lower=interval[0], upper=interval[1])
+
+
+def component_shares(fits: Sequence[Fit]) -> list[ComponentShare]:
+    return [
+        ComponentShare(
+            component=share.component,
+            share=Estimate(estimate=share.mean, lower=share.lower, upper=share.upper),
+            probability_largest=share.probability_largest,
+            density=[round(height, 4) for height in share.density],
+        )
+        for share in next((fit.shares for fit in fits if fit.shares), ())
+    ]
+
+
+def port_verdict(fits: Sequence[Fit]) -> Port | None:
+    fit = next((fit for fit in fits if "regressing" in fit.details), None)
+    if fit is None:
+        return None
+    return Port(
+        regressing=bool(fit.details["regressing"]),
+        latent_faults=fit.details.get("latent_faults"),
+        remaining_faults=fit.remaining_faults,
+    )
+
+
+def describe_fit(fit: Fit, data: Data, *, unit_seconds: float | None, in_full: bool) -> ModelResult:
+    """`in_full` adds the interval and the diagnostics, which cost more than the fit."""
+    mtbf = fit.mtbf
+    in_full = in_full and fit.has_curve
+    return ModelResult(
+        name=fit.model,
+        status=fit.status,
+        message=fit.message,
+        fitted_to=type(data).__name__.lower(),
+        parameters=fit.parameters,
+        details=fit.details,
+        log_likelihood=fit.log_likelihood,
+        aic=fit.aic,
+        bic=fit.bic,
+        mtbf=mtbf,
+        mtbf_seconds=mtbf and unit_seconds and mtbf * unit_seconds,
+        remaining_faults=fit.remaining_faults,
+        remaining_interval=fit.remaining_interval() if in_full else None,
+        cumulative_mtbf=fit.cumulative_mtbf if in_full else None,
+        reliability=fit.reliability(1) if in_full else None,
+        diagnostics=asdict(diagnose(fit, data)) if in_full else None,
+    )

@@ -1,0 +1,34 @@
+"""The settings that an assessment depends on, with every name looked up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from faultcast.config.schema import ProjectConfig
+from faultcast.extensions.registry import Registry
+from faultcast.fitting.growth import GrowthModel
+from faultcast.fitting.model import Model
+
+ChangeRule = Literal["auto", "releases", "none"] | tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Settings:
+    models: Sequence[Model]
+    horizons: Sequence[float]
+    change_points: ChangeRule
+    """Given ones are moments, or times in the unit of an undated table."""
+    change_point_model: GrowthModel
+    is_port: bool = False
+    in_full: bool = False
+    """Whether every model gets its interval and diagnostics, which cost more than its fit."""
+
+    @classmethod
+    def of(cls, project: ProjectConfig, registry: Registry) -> "Settings":
+        return cls(
+            models=project.chosen_models(registry),
+            horizons=project.horizons,
+            change_points=project.change_points.at,
+            change_point_model=registry.growth_model(project.change_points.model),
+            is_port=project.is_port,
+        )

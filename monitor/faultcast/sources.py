@@ -1,0 +1,75 @@
+"""Loads what a SOURCE names, for the commands that run once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from faultcast.config.loader import load_config
+from faultcast.config.schema import ProjectConfig
+from faultcast.config.sources import resolve_source
+from faultcast.errors import InputError
+from faultcast.extensions.registry import installed
+from faultcast.files.effort import read_effort
+from faultcast.files.tables import UndatedTableError
+from faultcast.fitting.data import Counts, Data
+from faultcast.scoping.scopes import ScopedProject, scope_project
+from faultcast.sync.fetch import fetch
+from faultcast.tracking.effort import Effort
+from faultcast.tracking.history import History
+
+
+@dataclass(frozen=True)
+class DatedSource:
+    project: ProjectConfig
+    histories: Sequence[History]
+    effort: Effort | None
+
+    def scoped(self, as_of: float | None = None, release: str | None = None) -> ScopedProject:
+        return scope_project(
+            self.project, self.histories, effort=self.effort, as_of=as_of, release=release
+        )
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """Counts or failure times with no dates."""
+
+    project: ProjectConfig
+    data: Data
+
+    def refuse_dates(self, as_of: object, release: str | None) -> None:
+        if as_of is not None or release is not None:
+            raise InputError(
+                f"{self.project.name} has no dates or releases; leave out --as-of and --release"
+            )
+
+
+def load_source(
+    source: str, config: Path | None, *, models: Sequence[str] = ()
+) -> DatedSource | TableSource:
+    """`models`, if given, replace the project's own."""
+    registry = installed()
+    loaded = load_config(config, registry)
+    project = resolve_source(source, loaded, registry)
+    storage = loaded.storage if project in loaded.projects else None
+    if models:
+        names = tuple(dict.fromkeys(registry.model(name).name for name in models))
+        project = project.model_copy(update={"models": names})
+    try:
+        histories = fetch(project, registry, storage)
+    except UndatedTableError as table:
+        if len(project.trackers) > 1:
+            raise
+        return TableSource(project, table.data)
+    return DatedSource(project, histories, read_effort(project.effort) if project.effort else None)
+
+
+def load_counts(source: str, config: Path | None) -> Counts:
+    """A table's own periods, or a project's weeks."""
+    loaded = load_source(source, config)
+    if isinstance(loaded, DatedSource):
+        series = loaded.scoped().scopes[0].series
+        return series.weekly_counts() if len(series) else Counts([])
+    if not isinstance(loaded.data, Counts):
+        raise InputError(f"{source} holds failure times, and this needs counts per period")
+    return loaded.data
