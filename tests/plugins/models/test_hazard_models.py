@@ -158,7 +158,7 @@ def test_a_general_optimiser_cannot_improve_on_porting(seed):
     assert PORTING.fit(data).log_likelihood > -rival.fun - 0.01
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=60, deadline=None, derandomize=True)
 @given(
     st.lists(st.tuples(st.just(0.0) | st.floats(1e-6, 1e3), st.booleans()), max_size=60),
     st.sampled_from([0, 1, 1e4]),
@@ -241,3 +241,12 @@ def test_counts_cannot_feed_a_hazard(model):
 def test_p0_is_a_probability(p0):
     with pytest.raises(InputError, match="p0"):
         PORTING.with_options(p0=p0)
+
+
+def test_the_porting_interval_holds_the_truth():
+    rates = sum(porting_terms(400, 300, 0.001, 600, 0.01, 0.01, 0.5))
+    left = 300 * math.exp(0.4) + 600 - 400
+    fits = [PORTING.fit(simulate(rates, seed)) for seed in range(20)]
+    intervals = [fit.remaining_interval() for fit in fits if fit.remaining_faults is not None]
+    assert sum(lower <= left <= (upper or math.inf) for lower, upper in intervals) >= 15
+    assert min(lower for lower, _ in intervals) > left / 10

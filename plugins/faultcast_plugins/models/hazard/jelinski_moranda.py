@@ -2,13 +2,13 @@
 
 import math
 from functools import partial
-from statistics import NormalDist
 
 import numpy as np
 
 from faultcast.plugin import Array, Fit, FitStatus, State, Times
 from faultcast_plugins.models.hazard.base import TOO_LITTLE_SLOWING, HazardModel, stored
 from faultcast_plugins.models.hazard.gaps import UNBOUNDED_RATIO, Estimate, Gaps, Hazard, estimate
+from faultcast_plugins.models.hazard.interval import allowed_fall
 from faultcast_plugins.models.hazard.roots import falling_root
 
 _TOLERANCE = 1e-9
@@ -84,6 +84,6 @@ class LinearProfile:
 def _remaining_interval(data: Times, peak: float, level: float) -> tuple[float, float | None]:
     gaps = Gaps(data)
     profile = LinearProfile(gaps, gaps.found[:-1])
-    fall = NormalDist().inv_cdf((1 - level) / 2) ** 2 / 2
+    fall = allowed_fall(level)
     lower, upper = (profile.remaining(profile.crossing(peak, bound, fall)) for bound in (1.0, 0.0))
     return lower, upper if upper <= (UNBOUNDED_RATIO - 1) * gaps.total else None

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from pydantic import Field
@@ -9,9 +10,11 @@ from pydantic import Field
 from faultcast.plugin import Array, Fit, FitStatus, ModelOptions, State
 from faultcast_plugins.models.hazard.base import TOO_LITTLE_SLOWING, HazardModel, stored
 from faultcast_plugins.models.hazard.gaps import UNBOUNDED_RATIO, Estimate, Gaps, Hazard, estimate
+from faultcast_plugins.models.hazard.interval import pooled_interval
 from faultcast_plugins.models.hazard.jelinski_moranda import LinearProfile
 from faultcast_plugins.models.hazard.moranda import TOO_ABRUPT, beta_bounds, fit_geometric
-from faultcast_plugins.models.hazard.search import Search
+from faultcast_plugins.models.hazard.search import Scan, Search
+from faultcast_plugins.models.hazard.shapes import Pooled, Upstream
 from faultcast_plugins.models.hazard.trend import has_clear_rise
 
 _FEWEST_OF_EACH_ORIGIN = 3
@@ -27,7 +30,7 @@ class _Solution(NamedTuple):
     parameters: dict[str, float]
     estimated: int
     note: str
-    scan: list[list[float]]
+    scan: Scan
 
 
 class PortingHazard(HazardModel):
@@ -42,7 +45,8 @@ class PortingHazard(HazardModel):
         if geometric is None:
             return self.refuse(TOO_ABRUPT)
         upstream = 0 if gaps.data.upstream is None else int(gaps.data.upstream.sum())
-        if min(upstream, gaps.total - upstream) >= _FEWEST_OF_EACH_ORIGIN:
+        labelled = min(upstream, gaps.total - upstream) >= _FEWEST_OF_EACH_ORIGIN
+        if labelled:
             solution = _competing_risks(gaps, start.get("scan"))
         else:
             solution = _pooled(gaps, geometric, self.options.p0, start.get("scan"))
@@ -55,6 +59,7 @@ class PortingHazard(HazardModel):
             solution.best,
             FitStatus.OK if bounded else FitStatus.UNBOUNDED,
             solution.note if bounded else f"{TOO_LITTLE_SLOWING}; {solution.note}",
+            None if labelled else partial(pooled_interval, gaps.data, self.options.p0, latent),
             parameters=values,
             remaining_faults=max(latent - gaps.total, 0.0) if bounded else None,
             details={"regressing": float(regressing)}
@@ -102,10 +107,10 @@ def _competing_risks(gaps: Gaps, start: object) -> _Solution:
 
 def _best_hazard(
     gaps: Gaps, failures: Array, start: object, *rivals: Estimate
-) -> tuple[Estimate, list[list[float]]]:
-    search = Search(gaps, failures, upstream_only=len(failures) < gaps.total)
-    hazard, scan = search.run(beta_bounds(gaps), start)
-    candidates = [_best_linear(gaps, failures), *rivals, estimate(hazard, gaps, failures)]
+) -> tuple[Estimate, Scan]:
+    shapes = Pooled(gaps.total) if len(failures) == gaps.total else Upstream(gaps.total)
+    mix, scan = Search(gaps, failures, shapes).run(beta_bounds(gaps), start)
+    candidates = [_best_linear(gaps, failures), *rivals, estimate(mix.hazard, gaps, failures)]
     return max(candidates, key=lambda candidate: candidate.log_likelihood), scan
 
 

@@ -11,31 +11,32 @@ import numpy as np
 
 from faultcast.plugin import Array
 from faultcast_plugins.models.hazard.gaps import Gaps, Hazard
+from faultcast_plugins.models.hazard.shapes import Shapes
+
+Scan = list[list[float]]
 
 _GRID_POINTS = 18
 _REFINED_PEAKS = 2
 _MAX_STEPS = 40
 _STRIDES = (1.0, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5)
-_SCAN_TOLERANCE = 0.02
+_SCAN_TOLERANCE = 0.1
 _TOLERANCE = 1e-4
 _EVEN_NODES, _END_NODES = 96, 32
-_LARGEST_UPSTREAM_EXPONENT = 100
 _LARGEST_WEIGHT = 100
 _TINY = 1e-300
 
 
-class _Mix(NamedTuple):
+class Mix(NamedTuple):
     height: float
     weights: Array
     hazard: Hazard
 
 
 class Search:
-    """Fits the whole hazard, or with `upstream_only` the upstream term to its own failures."""
+    """Finds the mix of `shapes` that best explains `failures`."""
 
-    def __init__(self, gaps: Gaps, failures: Array, *, upstream_only: bool) -> None:
-        self._total, self._upstream_only = gaps.total, upstream_only
-        self._failures = len(failures)
+    def __init__(self, gaps: Gaps, failures: Array, shapes: Shapes) -> None:
+        self._total, self._shapes = gaps.total, shapes
         self._nodes = _nodes(gaps.total)
         failed = np.bincount(failures.astype(int), minlength=gaps.total + 1).astype(float)
         self._counts = _gather(failed, gaps.found, self._nodes)
@@ -43,23 +44,22 @@ class Search:
         self._root_counts = np.sqrt(self._counts)
         self._least_stiffness = np.where(self._counts > 0, 0.0, 1e-4 / gaps.total)
         self._basis = np.stack((self._nodes, np.ones(len(self._nodes)), -self._nodes))
-        self._fresh = np.array([1.0, 0.0] if upstream_only else [0.0, 0.0, 1.0, 0.0])
+        self._fresh = np.array(shapes.fresh)
 
-    def run(self, bounds: tuple[float, float], start: object) -> tuple[Hazard, list[list[float]]]:
-        """The best hazard, and the weights along the grid, which are the next run's `start`."""
-        if self._upstream_only:
-            bounds = max(bounds[0], -_LARGEST_UPSTREAM_EXPONENT / self._total), bounds[1]
-        low, high = (math.asinh(beta * self._total) for beta in bounds)
+    def run(self, bounds: tuple[float, float], start: object = None) -> tuple[Mix, Scan]:
+        """The best mix, and the weights along the grid, which are the next run's `start`."""
+        lowest = max(bounds[0], -self._shapes.steepest_fall / self._total)
+        low, high = (math.asinh(beta * self._total) for beta in (lowest, bounds[1]))
         grid = np.linspace(low, high, _GRID_POINTS).tolist()
         earlier = self._usable(start)
-        scan: list[_Mix] = []
+        scan: list[Mix] = []
         for index, position in enumerate(grid):
             neighbour = scan[-1].weights if scan else self._fresh
             weights = neighbour if earlier is None else earlier[index]
             scan.append(self._mix(position, weights, _SCAN_TOLERANCE))
         refined = [self._refine(grid, index, scan[index]) for index in _peaks(scan)]
-        best = max(refined or scan, key=lambda mix: mix.height)
-        return best.hazard, [mix.weights.tolist() for mix in scan]
+        best = max(scan + refined, key=lambda mix: mix.height)
+        return best, [mix.weights.tolist() for mix in scan]
 
     def _usable(self, start: object) -> Array | None:
         try:
@@ -69,7 +69,7 @@ class Search:
         fits = weights.shape == (_GRID_POINTS, len(self._fresh))
         return weights if fits and ((weights >= 0) & (weights < _LARGEST_WEIGHT)).all() else None
 
-    def _refine(self, grid: list[float], index: int, peak: _Mix) -> _Mix:
+    def _refine(self, grid: list[float], index: int, peak: Mix) -> Mix:
         from scipy.optimize import minimize_scalar
 
         best = self._mix(grid[index], peak.weights, _TOLERANCE)
@@ -85,25 +85,14 @@ class Search:
         minimize_scalar(depth, bounds=bounds, method="bounded", options={"xatol": precision})
         return best
 
-    def _recipes(self, beta: float, growth: Array) -> Array:
-        """Each shape's scale, level and drop: the extremes that leave the last rate at least 0."""
-        total, scale = self._total, self._failures / max(float(growth @ self._exposure), _TINY)
-        # Alone, the upstream term must stay positive also where it dips, at 1 / beta.
-        touch = 1 / beta if self._upstream_only and beta * total > 1 else total
-        drop = scale * math.exp(beta * touch) / touch
-        shrink = min(1.0, 2 / drop) if drop else 1.0
-        recipes = [[scale, 0.0, 0.0], [scale * shrink, 0.0, drop * shrink]]
-        if not self._upstream_only:
-            recipes += [[0.0, total, 0.0], [0.0, total, 1.0]]
-        return np.array(recipes)
-
-    def _mix(self, position: float, weights: Array, tolerance: float) -> _Mix:
+    def _mix(self, position: float, weights: Array, tolerance: float) -> Mix:
         beta = math.sinh(position) / self._total
         self._basis[0] = np.exp(beta * self._nodes)
-        recipes = self._recipes(beta, self._basis[0])
+        mean_growth = max(float(self._basis[0].dot(self._exposure)), _TINY)
+        recipes = np.array(self._shapes.recipes(beta, mean_growth))
         weights, height = self._climb(recipes @ self._basis, weights, tolerance)
         scale, level, drop = (weights @ recipes).tolist()
-        return _Mix(height, weights, Hazard(scale, beta, level, drop))
+        return Mix(height, weights, Hazard(scale, beta, level, drop))
 
     def _climb(self, shapes: Array, weights: Array, tolerance: float) -> tuple[Array, float]:
         """Newton's method, in which each step is a non-negative least-squares problem."""
@@ -115,7 +104,7 @@ class Search:
         if not height > -math.inf:
             weights = self._fresh
             rates, height = self._evaluate(shapes, weights)
-        for _ in range(_MAX_STEPS):
+        for _ in range(_MAX_STEPS if height > -math.inf else 0):
             stiffness = self._root_counts / rates + self._least_stiffness
             slopes = self._counts / rates - self._exposure
             try:
@@ -130,7 +119,8 @@ class Search:
             else:
                 break
             gain, weights, rates, height = new_height - height, trial, new_rates, new_height
-            if gain < tolerance * stride:
+            # A full step leaves about the square of what it gained, so a small one is the last.
+            if gain < (math.sqrt(tolerance) / 3 if stride == 1 else tolerance * stride):
                 break
         return weights, height
 
@@ -140,7 +130,7 @@ class Search:
         return rates, height if math.isfinite(height) else -math.inf
 
 
-def _peaks(scan: list[_Mix]) -> list[int]:
+def _peaks(scan: list[Mix]) -> list[int]:
     heights = [-math.inf, *(mix.height for mix in scan), -math.inf]
     peaks = [
         index

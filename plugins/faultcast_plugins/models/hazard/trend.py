@@ -9,7 +9,7 @@ from faultcast.plugin import Array, Times
 _PERIODS = 12
 _WINDOWS: Array = np.array([1, 1 / 2, 1 / 4, 1 / 8])
 _EDGES: Array = 1 - _WINDOWS[:, None] * np.linspace(1, 0, _PERIODS + 1)
-_POSITIONS: Array = np.arange(_PERIODS) - (_PERIODS - 1) / 2
+_POSITIONS: Array = np.linspace(-1.0, 1.0, _PERIODS)
 _CONVINCING = 4.5
 
 

@@ -1,0 +1,78 @@
+"""The extreme hazards at a fixed beta: every valid hazard is a non-negative mix of them."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+Recipe = tuple[float, float, float]
+"""A hazard's scale, level and drop."""
+
+_LARGEST_EXPONENT = 300
+
+
+@dataclass(frozen=True)
+class Shapes(ABC):
+    total: int
+
+    fresh: ClassVar[tuple[float, ...]] = (1.0, 0.0)
+    """The weights to start from."""
+    steepest_fall: ClassVar[float] = math.inf
+    """The limit on −beta times the number of failures."""
+
+    @abstractmethod
+    def recipes(self, beta: float, mean_growth: float) -> list[Recipe]:
+        """The shapes, sized for weights near 1, given the mean over time of exp(beta found)."""
+
+    def _geometric(self, beta: float, mean_growth: float, touch: float) -> list[Recipe]:
+        """The geometric term alone, and with the drop that takes it to zero at `touch`."""
+        scale = self.total / mean_growth
+        drop = scale * math.exp(beta * touch) / touch
+        shrink = 2 / max(drop, 2.0)
+        return [(scale, 0.0, 0.0), (scale * shrink, 0.0, drop * shrink)]
+
+
+class Pooled(Shapes):
+    """Both terms together, whose sum must not fall below zero."""
+
+    fresh = (0.0, 0.0, 1.0, 0.0)
+
+    def recipes(self, beta: float, mean_growth: float) -> list[Recipe]:
+        linear = [(0.0, self.total, 0.0), (0.0, self.total, 1.0)]
+        return [*self._geometric(beta, mean_growth, self.total), *linear]
+
+
+class Upstream(Shapes):
+    """The upstream term alone, which must stay positive also where it dips, at 1 / beta."""
+
+    steepest_fall = 100
+
+    def recipes(self, beta: float, mean_growth: float) -> list[Recipe]:
+        return self._geometric(beta, mean_growth, 1 / max(beta, 1 / self.total))
+
+
+@dataclass(frozen=True)
+class FixedContent(Shapes):
+    """The pooled hazards that have a given number of latent faults."""
+
+    p0: float
+    latent: float
+
+    def recipes(self, beta: float, mean_growth: float) -> list[Recipe]:
+        # The last rate over phi, if all the content is the product's own, or all upstream's.
+        own = (1 - self.p0) * self.latent - self.total
+        upstream = self.p0 * self.latent * math.exp(beta) - self.total
+        if max(own, upstream) <= 0:
+            return [(0.0, 0.0, 0.0)] * 2
+        shares = (
+            0.0 if own >= 0 else own / (own - upstream),
+            1.0 if upstream >= 0 else own / (own - upstream),
+        )
+        return [self._recipe(beta, mean_growth, share) for share in shares]
+
+    def _recipe(self, beta: float, mean_growth: float, upstream_share: float) -> Recipe:
+        rewind = math.exp(min(beta * (1 - self.total), _LARGEST_EXPONENT))
+        scale = self.p0 * self.latent * upstream_share * rewind
+        level = (1 - self.p0) * self.latent * (1 - upstream_share)
+        phi = self.total / max(scale * mean_growth + level, self.total)
+        return phi * scale, phi * level, phi
