@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from faultcast.fitting.arrays import Array
 from faultcast.fitting.change_points.steps import SHORTEST_SEGMENT, find_steps
@@ -13,6 +14,7 @@ _FEWEST_BINS = 4 * SHORTEST_SEGMENT
 _MOST_BINS = 1000
 _FAULTS_PER_BIN = 2
 _NEIGHBOURHOOD = 9
+_SPIKE_DEVIATIONS = 3
 
 
 def find_change_points(
@@ -30,9 +32,7 @@ def find_change_points(
     if candidates is None:
         candidates = (data.ends if isinstance(data, Counts) else edges).tolist()
     moments = _nearest_to_each_edge(np.array(candidates, dtype=float), edges)[:-1]
-    # Anscombe's transform gives Poisson counts a variance of 1, and tames bursts.
-    levels = 2 * np.sqrt(counts + 3 / 8)
-    steps = find_steps(levels, _effective_length(counts), moments > 0, max(most, 0))
+    steps = find_steps(_levels(counts), _effective_length(counts), moments > 0, max(most, 0))
     return [float(moments[step]) for step in steps]
 
 
@@ -60,6 +60,18 @@ def _nearest_to_each_edge(candidates: Array, edges: Array) -> Array:
     moments = np.zeros(len(edges))
     moments[taken] = inside[closest_first[first]]
     return moments
+
+
+def _levels(counts: Array) -> Array:
+    """Counts on Anscombe's scale, where Poisson noise has variance 1, with spikes cut down."""
+    levels = 2 * np.sqrt(counts + 3 / 8)
+    # A running median follows a step, but not a bulk import.
+    windows = sliding_window_view(np.pad(levels, 2, mode="reflect"), 5)
+    usual = np.sort(windows, axis=1)[:, 2]
+    # Of normal noise, the median gap between neighbours is about one standard deviation.
+    deviation = max(float(np.median(np.abs(np.diff(levels)))), 1.0)
+    trimmed: Array = np.minimum(levels, usual + _SPIKE_DEVIATIONS * deviation)
+    return trimmed
 
 
 def _effective_length(counts: Array) -> float:

@@ -1,6 +1,5 @@
 """Telling steps from smooth trends and lasting bursts, in a series of about even variance."""
 
-import math
 from functools import lru_cache
 
 import numpy as np
@@ -11,13 +10,19 @@ from faultcast.fitting.arrays import Array, Indices
 
 SHORTEST_SEGMENT = 5
 
-# Costs are in units of -2 log-likelihood, and were set on simulated histories.
 _DEGREES = np.array([0, 1, 2, 3, 4, 6, 9])
-_TREND_COSTS = np.array([0.0, 7, 11, 14, 17, 22, 29])
-_STEP_COST = 12.0
-_LENGTH_COST = 1.0
-_MEMORY_COST = 2.0
-_QUIETEST = 0.5
+# Costs are in units of -2 log-likelihood. They were set on simulated histories with and without
+# steps, to find the most while false alarms stay under 5%.
+_TREND_COSTS = np.array([0.0, 5.5, 11, 17, 22, 29, 39])
+_STEP_COSTS = np.where(_DEGREES > 0, 15.5, 10.0)
+# A step costs more the likelier it is to be a burst: in noise that lingers or is wide, and near
+# an end, where the rate has had no time to come back.
+_MEMORY_COST = 16.0
+_NOISE_COST = 3.5
+_EDGE_COST = 7.0
+# Counts far steadier than Poisson ones are no reason to trust a tiny step.
+_LEAST_VARIANCE = 0.5
+_STRETCH = 0.75
 
 
 def find_steps(levels: Array, weight: float, allowed: NDArray[np.bool_], most: int) -> list[int]:
@@ -25,18 +30,13 @@ def find_steps(levels: Array, weight: float, allowed: NDArray[np.bool_], most: i
 
     Steps are added greedily to a polynomial of each degree at once; the cheapest account wins.
     """
-    size = len(levels)
-    trends = _trends(size)
+    trends = _trends(len(levels))
     fits = _Regressions(levels, trends, allowed)
-    step_cost = _STEP_COST + _LENGTH_COST * math.log(size / 100)
-    best, degree, count = math.inf, 0, 0
-    for steps in range(most + 1):
-        misfit, memory = _misfit(fits.residuals, weight)
-        costs = misfit + _TREND_COSTS + steps * step_cost * (1 + _MEMORY_COST * memory)
-        if costs.min() < best:
-            best, degree, count = costs.min(), int(costs.argmin()), steps
-        if steps < most:
-            fits.add(fits.gains().argmax(axis=1))
+    costs = [_costs(fits, weight)]
+    for _ in range(min(most, len(levels) // SHORTEST_SEGMENT)):
+        fits.add(fits.gains().argmax(axis=1))
+        costs.append(_costs(fits, weight))
+    count, degree = divmod(int(np.argmin(costs)), len(trends))
     chosen = [int(positions[degree]) for positions in fits.added[:count]]
     return _settle(levels, trends[degree : degree + 1], allowed, chosen)
 
@@ -80,20 +80,26 @@ def _tails(values: Array) -> Array:
 def _trends(size: int) -> Array:
     """For each degree an orthonormal basis of polynomials, padded with rows of zeros."""
     # Growth curves bend most at the start, so time is stretched there.
-    time = ((np.arange(size) + 0.5) / size) ** 0.75
+    time = ((np.arange(size) + 0.5) / size) ** _STRETCH
     basis = np.linalg.qr(legvander(2 * time - 1, _DEGREES[-1]))[0].T
     trends: Array = basis * (np.arange(len(basis)) <= _DEGREES[:, None])[:, :, None]
     return trends
 
 
-def _misfit(residuals: Array, weight: float) -> tuple[Array, Array]:
-    """-2 log-likelihood of each row as first-order autoregressive noise, and its correlation."""
+def _costs(fits: _Regressions, weight: float) -> Array:
+    """Each fit's -2 log-likelihood under first-order autoregressive noise, plus its terms' cost."""
+    residuals, size = fits.residuals, fits.residuals.shape[1]
     squares = (residuals**2).sum(axis=1) + 1e-9
     memory = np.maximum((residuals[:, 1:] * residuals[:, :-1]).sum(axis=1) / squares, 0.0)
     variance = squares * (1 - memory**2) / weight
-    # Counts far steadier than Poisson ones are no reason to trust a tiny step.
-    assumed = np.maximum(variance, _QUIETEST)
-    return weight * (np.log(assumed) + variance / assumed), memory
+    assumed = np.maximum(variance, _LEAST_VARIANCE)
+    costs: Array = weight * (np.log(assumed) + variance / assumed) + _TREND_COSTS
+    noise = np.log(np.maximum(squares / weight, 1.0))
+    positions = np.reshape(fits.added, (-1, len(costs)))
+    margins = np.maximum(np.minimum(positions, size - positions), 1)
+    each = _STEP_COSTS + _MEMORY_COST * memory + _NOISE_COST * noise
+    costs += (each + _EDGE_COST * np.log(size / 2 / margins)).sum(axis=0)
+    return costs
 
 
 def _settle(levels: Array, trend: Array, allowed: NDArray[np.bool_], steps: list[int]) -> list[int]:
@@ -103,7 +109,7 @@ def _settle(levels: Array, trend: Array, allowed: NDArray[np.bool_], steps: list
         for other in steps[:moving] + steps[moving + 1 :]:
             fit.add(np.array([other]))
         gains = fit.gains()[0]
-        variance = max(((fit.residuals**2).sum() - gains.max()) / len(levels), _QUIETEST)
+        variance = max(((fit.residuals**2).sum() - gains.max()) / len(levels), _LEAST_VARIANCE)
         mass = (np.exp((gains - gains.max()) / (2 * variance)) * (gains >= 0)).cumsum()
         steps[moving] = int(mass.searchsorted(mass[-1] / 2))
     return sorted(steps)
