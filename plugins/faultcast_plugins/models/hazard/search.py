@@ -81,7 +81,7 @@ class Search:
             return -mix.height
 
         bounds = grid[max(index - 1, 0)], grid[min(index + 1, len(grid) - 1)]
-        precision = 0.05 / math.sqrt(self._total)
+        precision = 0.2 / math.sqrt(self._total)
         minimize_scalar(depth, bounds=bounds, method="bounded", options={"xatol": precision})
         return best
 
