@@ -138,4 +138,5 @@ def _steps_in_rate(cells: Cells, edges: Array) -> Array:
     moments = cells.points[cells.upper[:-1]]
     found = np.bincount(edges[1:].searchsorted(moments), cells.weights[:-1], len(edges) - 1)
     lengths = np.diff(np.minimum(edges, cells.points[-1]))
-    return -np.diff(np.log((found + _PSEUDO_FAULTS) / lengths))
+    steps: Array = -np.diff(np.log((found + _PSEUDO_FAULTS) / lengths))
+    return steps

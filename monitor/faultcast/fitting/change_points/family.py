@@ -29,7 +29,8 @@ class ClockedFamily(GrowthModel):
         """s(t), with a row for each row of `slopes`."""
         opens, closes = self.edges[:-1, None], self.edges[1:, None]
         spent = np.minimum(np.maximum(t.ravel(), opens), closes) - opens
-        return (slopes @ spent).reshape(slopes.shape[:-1] + t.shape)
+        changed: Array = (slopes @ spent).reshape(slopes.shape[:-1] + t.shape)
+        return changed
 
     def decode(self, x: Array, span: float) -> Values:
         steps = log_alphas(x[self._size :])

@@ -12,16 +12,17 @@ SHORTEST_SEGMENT = 5
 
 _DEGREES = np.array([0, 1, 2, 3, 4, 6, 9])
 # Costs are in units of -2 log-likelihood. They were set on simulated histories with and without
-# steps, to find the most while false alarms stay under 5%.
-_TREND_COSTS = np.array([0.0, 5.5, 11, 17, 22, 29, 39])
-_STEP_COSTS = np.where(_DEGREES > 0, 15.5, 10.0)
+# steps, to find the most while false alarms stay rare.
+_TREND_COSTS = np.array([0.0, 5.2, 11, 17, 24, 36, 47])
+_STEP_COSTS = np.where(_DEGREES > 0, 16.0, 10.0)
 # A step costs more the likelier it is to be a burst: in noise that lingers or is wide, and near
 # an end, where the rate has had no time to come back.
 _MEMORY_COST = 16.0
-_NOISE_COST = 3.5
-_EDGE_COST = 7.0
+_NOISE_COST = 2.0
+_EDGE_COST = 6.5
 # Counts far steadier than Poisson ones are no reason to trust a tiny step.
 _LEAST_VARIANCE = 0.5
+# Growth curves bend most at the start, so trends are polynomials in this power of time.
 _STRETCH = 0.75
 
 
@@ -79,7 +80,6 @@ def _tails(values: Array) -> Array:
 @lru_cache(maxsize=8)
 def _trends(size: int) -> Array:
     """For each degree an orthonormal basis of polynomials, padded with rows of zeros."""
-    # Growth curves bend most at the start, so time is stretched there.
     time = ((np.arange(size) + 0.5) / size) ** _STRETCH
     basis = np.linalg.qr(legvander(2 * time - 1, _DEGREES[-1]))[0].T
     trends: Array = basis * (np.arange(len(basis)) <= _DEGREES[:, None])[:, :, None]
