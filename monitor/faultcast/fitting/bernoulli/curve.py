@@ -28,7 +28,7 @@ class TrialCurve(Curve):
     def between(self, start: Array, stop: Array) -> Array:
         with np.errstate(all="ignore"):
             before = self._hazard_by(start)
-            share = np.exp(-before) * -np.expm1(before - self._hazard_by(stop))
+            share: Array = np.exp(-before) * -np.expm1(before - self._hazard_by(stop))
             return np.fmax(self.omega * share, 0.0)
 
     def intensity(self, t: Array) -> Array:
@@ -80,7 +80,7 @@ class TrialCurve(Curve):
             def profile(points: Array) -> Array:
                 evidence, hazard = trials.evidence(points)
                 log_omega = log_left - log_total + hazard
-                poisson = log_omega + 1 + np.exp(log_omega) * np.expm1(-hazard)
+                poisson: Array = log_omega + 1 + np.exp(log_omega) * np.expm1(-hazard)
                 return np.fmax(evidence + trials.total * poisson, -np.inf)
 
             if log_left not in known:

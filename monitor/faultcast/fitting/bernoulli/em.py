@@ -21,7 +21,7 @@ _M_TOLERANCE_PER_FAULT = 1e-13
 # Below this hazard a step's movement is lost in rounding, so only the limit itself is tried.
 _FLOOR = 1e-3
 _LIMIT = 1e-8
-_FIRST_SLOPE = -0.25
+_FIRST_SLOPE = -0.05
 _WIDENING = 4.0
 
 
@@ -39,7 +39,7 @@ class Step(NamedTuple):
     @property
     def pull(self) -> float:
         """Plain EM's move, magnified where it crawls so as to be about linear in the hazard."""
-        return (self.implied - self.assumed) * (1 + 1 / self.assumed) ** 2
+        return (self.implied - self.assumed) / self.assumed**2
 
 
 class Course(NamedTuple):
@@ -57,7 +57,8 @@ class Course(NamedTuple):
 
 
 def first_course(size: int) -> Course:
-    return Course(1.0, np.zeros(size), np.zeros(size), _FIRST_SLOPE)
+    # The first parameter is usually the one that scales the hazard.
+    return Course(1.0, np.zeros(size), np.eye(size)[0], _FIRST_SLOPE)
 
 
 def unseen(total: float, hazard: float) -> float:
@@ -107,6 +108,7 @@ def converge(trials: Trials, course: Course, tolerance: float) -> tuple[Step, Co
     if step.pull < 0 and _extrapolate(step, course.slope, low, high) <= _FLOOR:
         limit = em_step(trials, _LIMIT, course.guess(_LIMIT))
         best = max(best, limit, key=lambda candidate: candidate.height)
+        course = course._replace(tangent=_course_through(step, limit).tangent)
     return best, course
 
 
@@ -120,11 +122,13 @@ def _extrapolate(step: Step, slope: float, low: float, high: float) -> float:
     """The hazard to assume next, given that the fixed point lies between `low` and `high`."""
     target = step.assumed - step.pull / slope if slope < 0 else math.nan
     if high == math.inf:
-        furthest = max(_WIDENING * step.assumed, step.implied)
-        return target if target < furthest else furthest
+        furthest = _WIDENING * step.assumed
+        return max(target if target < furthest else furthest, step.implied)
     if low == 0:
         lowest = step.assumed / _WIDENING if step.assumed > _WIDENING else _FLOOR
-        return target if target > lowest else lowest
+        return max(min(target if target > lowest else lowest, step.implied), _FLOOR)
+    # Plain EM never overshoots the fixed point, so no step need be shorter than its.
+    target = max(target, step.implied) if step.pull > 0 else min(target, step.implied)
     return target if low < target < high else math.sqrt(low * high)
 
 

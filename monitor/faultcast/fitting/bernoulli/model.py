@@ -17,7 +17,7 @@ from faultcast.fitting.profile import UNBOUNDED_RATIO
 from faultcast.fitting.result import Fit, FitStatus, State
 
 MAX_COVARIATES = 10
-_COLD_TOLERANCE = 1e-7
+_COLD_TOLERANCE = 1e-8
 _WARM_TOLERANCE = 1e-4
 # Once the number of periods or faults has changed by this factor, a fit starts afresh.
 _STALE = 1.25

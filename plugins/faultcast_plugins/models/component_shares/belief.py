@@ -17,7 +17,9 @@ _FIRST_VARIANCE = 100.0
 
 class Prior(NamedTuple):
     ratios: Array
-    """The drift's variance over the noise's: values that are equally likely beforehand."""
+    """The values that the drift's variance over the noise's may take."""
+    odds: Array
+    """How likely each is beforehand, in proportion."""
     noise: float
     """A guess at σ²."""
     weight: float
@@ -82,6 +84,6 @@ def posterior(prior: Prior, belief: Belief, observed: int) -> Mixture:
     freedom = prior.weight + observed
     guessed = prior.weight * prior.noise
     evidence = -(belief.log_spreads + freedom * np.log1p(belief.squares / guessed)) / 2
-    weights = np.exp(evidence - evidence.max(axis=1, keepdims=True))
+    weights = prior.odds * np.exp(evidence - evidence.max(axis=1, keepdims=True))
     scales = np.sqrt(belief.variances * (guessed + belief.squares) / freedom)
     return Mixture(weights / weights.sum(axis=1, keepdims=True), belief.means, scales, freedom)

@@ -12,8 +12,12 @@ from faultcast_plugins.models.component_shares.belief import Periods, Prior, abs
 MAX_COMPONENTS = 200
 _BINS = 50
 _LONGEST_PERIOD = 1e6
+_RATIOS = np.logspace(-6, 0, 13)
+# A half-Cauchy of scale 0.1 on drift / noise. Even odds would favour a share that stands still,
+# and make the intervals of one that moves too narrow.
+_ODDS = np.sqrt(_RATIOS) / (1 + _RATIOS / 0.1**2)
 # A report's noise is guessed at a coin's, the most that independent reports can have.
-_UNKNOWN_VARIANCES = Prior(ratios=np.logspace(-6, 0, 13), noise=0.25, weight=2.0)
+_UNKNOWN_VARIANCES = Prior(_RATIOS, _ODDS, noise=0.25, weight=2.0)
 _CERTAIN = 1e12
 
 
@@ -34,7 +38,8 @@ class ShareOptions(ModelOptions):
     def prior(self) -> Prior:
         if self.noise is None or self.drift is None:
             return _UNKNOWN_VARIANCES
-        return Prior(np.array([(self.drift / self.noise) ** 2]), self.noise**2, _CERTAIN)
+        ratio = (self.drift / self.noise) ** 2
+        return Prior(np.array([ratio]), np.ones(1), self.noise**2, _CERTAIN)
 
 
 class ComponentShares(Model):

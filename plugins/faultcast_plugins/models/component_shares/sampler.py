@@ -5,7 +5,7 @@ import numpy as np
 from faultcast.plugin import Array
 from faultcast_plugins.models.component_shares.belief import Mixture
 
-_CHAINS = 32
+_CHAINS = 16
 _WARM_UP = 16
 _DRAWS = 128
 _BATCH = 32
