@@ -97,7 +97,7 @@ def test_every_model_resumes_from_its_stored_state_to_the_same_fit():
         assert resumed.log_likelihood == pytest.approx(fresh.log_likelihood, abs=0.01), fresh.name
 
 
-def test_the_daemon_exports_change_points_shares_and_the_port(command, tmp_path):
+def test_the_daemon_exports_change_points_and_shares(command, tmp_path):
     own = reports_on(steady_days(2, 100, seed=2), 5000, components=("app",))
     write_csv(tmp_path / "h.csv", reports_on(STEP, components=("kernel",)) + own)
     metrics = once(command, tmp_path, upstream="kernel")
@@ -107,7 +107,13 @@ def test_the_daemon_exports_change_points_shares_and_the_port(command, tmp_path)
     assert metrics.sum("change_point_alpha_ratio", index="1") < 0.6
     assert metrics.sum("component_rank", component="kernel") == 1
     assert metrics.sum("component_share_ratio", component="kernel") > 0.7
-    assert metrics.sum("port_regressing", scope="all") == 1
+
+
+def test_only_a_project_that_marks_upstream_code_gets_a_porting_verdict(command, tmp_path):
+    rising = 700 * np.sqrt(steady_days(8, 100) / 700)
+    own = reports_on(steady_days(2, 100, seed=2), 5000, components=("app",))
+    write_csv(tmp_path / "h.csv", reports_on(rising, components=("kernel",)) + own)
+    assert once(command, tmp_path, upstream="kernel").sum("port_regressing", scope="all") == 1
     assert "port_regressing" not in once(command, tmp_path).text
 
 

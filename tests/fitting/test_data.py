@@ -54,3 +54,8 @@ def test_data_does_not_follow_the_callers_array():
     data = Counts(given)
     given[0] = 9
     assert data.counts.tolist() == [1, 2]
+
+
+def test_a_small_dip_in_coverage_is_still_a_running_total():
+    counts = Counts([1, 1, 1], effort={"coverage": [0.5, 0.49, 0.7]})
+    assert counts.effort["coverage"].tolist() == [0.5, 0.5, 0.7]

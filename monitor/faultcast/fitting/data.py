@@ -12,13 +12,16 @@ from faultcast.fitting.arrays import Array
 MAX_COUNT = 1e9
 MAX_TIME = 1e100
 
+# Coverage dips a little when code is added; effort per period falls further.
+_DEEPEST_DIP = 0.8
+
 
 class Counts:
     """Faults found per period. Period i is (i-1, i], unless `ends` says where each one ends.
 
-    `effort` maps a name to the test effort so far at the end of each period. If any column ever
-    falls, all are read as the effort within each period instead; `effort_per_period` decides it
-    outright. `components` maps a name to that component's part of each count.
+    `effort` maps a name to the test effort so far at the end of each period. If a column ever
+    falls by over a fifth, all are read as the effort within each period; `effort_per_period`
+    decides it outright. `components` maps a name to that component's part of each count.
     """
 
     __slots__ = ("components", "counts", "effort", "end", "ends", "total")
@@ -121,13 +124,15 @@ def _running_effort(
     given: Mapping[str, ArrayLike], per_period: bool | None, size: int
 ) -> dict[str, Array]:
     columns = {name: _sized_amounts(f"effort[{name!r}]", given[name], size) for name in given}
+    highest = {name: np.maximum.accumulate(spent) for name, spent in columns.items()}
+    holds_up = {name: columns[name] >= _DEEPEST_DIP * highest[name] for name in columns}
     if per_period is None:
-        per_period = any((np.diff(spent) < 0).any() for spent in columns.values())
+        per_period = not all(holds.all() for holds in holds_up.values())
     if per_period:
         return {name: _frozen(np.cumsum(spent)) for name, spent in columns.items()}
     for name, spent in columns.items():
-        _require_ascending(f"effort[{name!r}]", spent)
-    return columns
+        _require(holds_up[name], f"effort[{name!r}]", spent, "at least the one before")
+    return {name: _frozen(totals) for name, totals in highest.items()}
 
 
 def _parts(given: Mapping[str, ArrayLike], counts: Array) -> dict[str, Array]:
