@@ -19,8 +19,8 @@ from faultcast.plugin import Counts, InputError, Times
         (lambda: Counts([1, 2], ends=[1]), "ends has 1 values; it must have 2"),
         (lambda: Counts([1, 2], ends=[3, 3]), "ends[1] is 3; it must be later"),
         (
-            lambda: Counts([1, 2], effort={"cpu": [5, 4]}, effort_per_period=False),
-            "effort['cpu'][1] is 4",
+            lambda: Counts([1, 2], effort={"cpu": [5, 3]}, effort_per_period=False),
+            "effort['cpu'][1] is 3",
         ),
         (lambda: Times([3, 2]), "times[1] is 2; it must be at least the one before"),
         (lambda: Times([3], end=2), "end is 2; it must be from 3"),
