@@ -44,6 +44,10 @@ class Family(ABC):
         kinds = self.coordinates or self.parameters.values()
         return np.array(list(product(*(kind.starts for kind in kinds))))
 
+    def rival(self, x: Array) -> Array | None:
+        """Where to climb from again, if a peak at the coordinates x is apt to hide a higher one."""
+        return None
+
     def report(self, amplitude: float, values: Values) -> dict[str, float]:
         """The parameters that a fit shows."""
         return {"omega" if self.finite else "a": amplitude, **values}

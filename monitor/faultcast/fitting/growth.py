@@ -88,7 +88,7 @@ class _GrowthCurve(Curve):
 
 
 def _describe(model: GrowthModel, data: Data, solution: Solution) -> Fit:
-    likelihood, peak, _ = solution
+    likelihood, peak = solution.likelihood, solution.peak
     values = {name: float(v) for name, v in model.decode(peak.point, likelihood.span).items()}
     observation = np.array([0.0, data.end])
     if model.finite:

@@ -22,7 +22,10 @@ _SPACING = 3e-4
 _MAX_STEPS = 100
 _LONGEST_STEP = 1.5
 _ESCAPE_STEP = 0.25
-_PARABOLA_ERROR = 0.1
+_FLAT = 0.1
+_FLAT_TOLERANCE = 3e-5
+_LAST_STEP = 500
+_PARABOLA_ERROR = 0.2
 _STRIDES: Array = np.array([8, 4, 2, 1, 0.6, 0.3, 0.1, 0.03, 0.005, 0.0005])[:, None]
 _SHORT = slice(4, None)
 
@@ -48,6 +51,8 @@ class _Step(NamedTuple):
     """A step uphill along the other axes, if there are any."""
     gain: float
     """What `climb` should add to the height."""
+    is_flat: bool
+    """Whether one axis bends so little that a step along another may turn the top to a saddle."""
 
 
 def maximise(objective: Objective, point: Array, tolerance: float) -> Peak:
@@ -59,9 +64,14 @@ def maximise(objective: Objective, point: Array, tolerance: float) -> Peak:
             break
         step = _plan(heights, len(point))
         if step.escape is None:
-            if step.gain < tolerance:
+            if step.gain < (min(tolerance, _FLAT_TOLERANCE) if step.is_flat else tolerance):
                 return Peak(point, heights[0], is_top=True)
             target = point + step.climb
+            if step.gain < _LAST_STEP * tolerance and not step.is_flat:
+                # One height, cheaper than a stencil, may show that this step is the last.
+                height = objective(target[None]).item()
+                if _is_parabola(step.gain, height - heights[0], tolerance):
+                    return Peak(target, height, is_top=True)
             around = objective(target + stencil).tolist()
             if around[0] > heights[0] and math.isfinite(sum(around)):
                 point, heights = target, around
@@ -74,32 +84,18 @@ def maximise(objective: Objective, point: Array, tolerance: float) -> Peak:
     return Peak(point, heights[0])
 
 
-def follow(objective: Objective, point: Array, tolerance: float) -> Peak:
-    """`maximise`, from a point that was a top until the surface moved a little.
-
-    If Newton's first step gains what it promised, the surface is a parabola that far, and the
-    step has ended on its top. Seeing that takes one height instead of a second stencil.
-    """
-    heights = objective(point + _stencil(len(point))).tolist()
-    if math.isfinite(sum(heights)) and (step := _plan(heights, len(point))).escape is None:
-        if step.gain < tolerance:
-            return Peak(point, heights[0], is_top=True)
-        target = point + step.climb
-        height = objective(target[None]).item()
-        error = abs(height - heights[0] - step.gain) / step.gain
-        # If the error is a cubic term, this is about what it leaves to gain, with a margin.
-        if error < _PARABOLA_ERROR and 9 * error**2 * step.gain < tolerance:
-            return Peak(target, height, is_top=True)
-        if height > heights[0]:
-            point = target
-    return maximise(objective, point, tolerance)
-
-
 def highest(objective: Objective, points: Array) -> Peak:
     """The best of `points`."""
     heights = objective(points)
     best = heights.argmax()
     return Peak(points[best], float(heights[best]))
+
+
+def _is_parabola(promised: float, gained: float, tolerance: float) -> bool:
+    """Whether a step gained so nearly what it promised that it must have ended on the top."""
+    error = abs(gained / promised - 1)
+    # A cubic term that causes this error leaves a quarter as much to gain.
+    return error < _PARABOLA_ERROR and 9 * error**2 * promised < tolerance
 
 
 def _trials(step: _Step) -> Array:
@@ -125,7 +121,8 @@ def _plan(heights: list[float], size: int) -> _Step:
     slopes = [(ahead - behind) / (2 * _SPACING) for ahead, behind in pairs[:size]]
     bends = [(2 * heights[0] - ahead - behind) / _SPACING**2 for ahead, behind in pairs]
     climb, escape, gain = [0.0] * size, None, 0.0
-    for bend, direction in _principal_axes(bends, size):
+    axes = _principal_axes(bends, size)
+    for bend, direction in axes:
         slope = sum(map(mul, slopes, direction))
         if abs(slope) < bend * _LONGEST_STEP:
             climb = _advance(climb, direction, slope / bend)
@@ -133,7 +130,8 @@ def _plan(heights: list[float], size: int) -> _Step:
         else:
             length = _LONGEST_STEP if bend > 0 else _ESCAPE_STEP
             escape = _advance(escape or [0.0] * size, direction, math.copysign(length, slope))
-    return _Step(climb, escape, gain)
+    weakest = min(axes).bend
+    return _Step(climb, escape, gain, weakest * weakest < _FLAT * max(axes).bend)
 
 
 def _advance(point: list[float], direction: Sequence[float], length: float) -> list[float]:

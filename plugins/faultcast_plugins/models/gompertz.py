@@ -6,6 +6,8 @@ import numpy as np
 
 from faultcast.plugin import Array, DistributionModel, Parameter, Values
 
+_NEARLY_FLAT = 0.5
+
 
 class Gompertz(DistributionModel):
     """The Gumbel distribution of minima, 1 − exp(−exp((t − mu) / sigma)), cut off below 0."""
@@ -22,3 +24,7 @@ class Gompertz(DistributionModel):
         hazard, growth = Parameter.RATE.decode(x, 1.0)
         sigma = span / growth
         return {"mu": span - sigma * np.log(hazard / -np.expm1(-growth)), "sigma": sigma}
+
+    def rival(self, x: Array) -> Array | None:
+        # Equal hazard and growth make a ridge, too thin for the grid, from a flat rate to a hump.
+        return np.ones(2) if np.abs(x).max() < _NEARLY_FLAT else None

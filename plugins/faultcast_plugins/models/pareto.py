@@ -6,6 +6,8 @@ import numpy as np
 
 from faultcast.plugin import Array, DistributionModel, Parameter, Values
 
+_AT_LIMIT = 0.003
+
 
 class Pareto(DistributionModel):
     """Λ(t) = omega (1 − (1 + t / scale)^−shape)."""
@@ -21,3 +23,12 @@ class Pareto(DistributionModel):
         # The curve is Musa-Okumoto's with no hazard, and the exponential with no bend.
         hazard, bend = Parameter.RATE.decode(x, 1.0)
         return {"shape": hazard / np.log1p(bend), "scale": span / bend}
+
+    def rival(self, x: Array) -> Array | None:
+        # Each of the two limits can be a peak, with a valley between them.
+        hazard, bend = np.sinh(x) ** 2
+        if not min(hazard, bend) < _AT_LIMIT < max(hazard, bend):
+            return None
+        # The curve at the other limit whose rate falls by the same factor over the span.
+        mirrored: Array = np.arcsinh(np.sqrt([np.log1p(bend), np.expm1(hazard)]))
+        return mirrored

@@ -42,6 +42,10 @@ class _Yamada(DistributionModel):
         decay, hazard = Parameter.RATE.decode(x, 1.0)
         return {"r": hazard / -np.expm1(-decay), "b": decay / self.clock(np.array(span))}
 
+    def rival(self, x: Array) -> Array:
+        # Slowing is put down to the effort running out, or to the faults: each can be a peak.
+        return np.abs(x[::-1])
+
     def report(self, amplitude: float, values: Values) -> dict[str, float]:
         return {"omega": amplitude, "a": amplitude / -float(np.expm1(-values["r"])), **values}
 
