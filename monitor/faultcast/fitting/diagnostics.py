@@ -60,7 +60,7 @@ def _laplace_of_counts(data: Counts) -> float | None:
     ends = data.ends / data.end
     widths = np.diff(ends, prepend=0.0)
     offsets = ends - widths / 2 - 0.5
-    return _finite(data.counts @ offsets / np.sqrt(data.total * (widths @ offsets**2)))
+    return _finite(float(data.counts @ offsets) / np.sqrt(data.total * float(widths @ offsets**2)))
 
 
 def _laplace_of_times(data: Times) -> float | None:

@@ -17,7 +17,6 @@ _WARM_TOLERANCE = 2e-3
 # Once the data's length or total has changed by this factor, a new peak may have risen far
 # from the old one, so the grid is searched again.
 _STALE = 1.25
-_APART = 0.1
 _CLOSE = 0.1
 
 
@@ -99,8 +98,8 @@ def _challenged(solution: Solution, start: Array | None, tolerance: float) -> So
     best, other = solution.peak, maximise(solution.likelihood, start, tolerance)
     if other.height > best.height:
         best, other = other, best
-    # Most coordinates are even functions, so a peak has mirror images.
-    distinct = np.abs(np.abs(best.point) - np.abs(other.point)).max() > _APART
+    # Judged by height, since one curve can have several sets of coordinates.
+    distinct = best.height - other.height > 2 * _WARM_TOLERANCE
     return solution._replace(peak=best, rival=other if distinct and other.is_top else None)
 
 

@@ -17,7 +17,8 @@ class TruncatedLogistic(DistributionModel):
 
     def log_survival(self, t: Array, mu: Array, sigma: Array) -> Array:
         z = t / sigma
-        return -np.log1p(np.exp(z - np.logaddexp(0.0, mu / sigma)) * -np.expm1(-z))
+        odds: Array = np.exp(z - np.logaddexp(0.0, mu / sigma)) * -np.expm1(-z)
+        return -np.log1p(odds)
 
     def decode(self, x: Array, span: float) -> Values:
         # The curve grows exponentially with no hazard, and is the exponential with no delay.

@@ -7,6 +7,8 @@ import numpy as np
 
 from faultcast.plugin import Array, DistributionModel, Indices, Parameter, Values
 
+_NEARLY_FLAT = 0.5
+
 
 class _Yamada(DistributionModel):
     """Λ(t) = a (1 − exp(−r W)), where W = 1 − exp(−b clock(t)) is the share of effort spent.
@@ -44,7 +46,9 @@ class _Yamada(DistributionModel):
 
     def rival(self, x: Array) -> Array:
         # Slowing is put down to the effort running out, or to the faults: each can be a peak.
-        return np.abs(x[::-1])
+        # Where there is little slowing, so can an even share of both.
+        size = float(np.hypot(*x))
+        return np.full(2, size / np.sqrt(2)) if size < _NEARLY_FLAT else np.abs(x[::-1])
 
     def report(self, amplitude: float, values: Values) -> dict[str, float]:
         return {"omega": amplitude, "a": amplitude / -float(np.expm1(-values["r"])), **values}
