@@ -69,7 +69,7 @@ def load_counts(source: str, config: Path | None) -> Counts:
     loaded = load_source(source, config)
     if isinstance(loaded, DatedSource):
         series = loaded.scoped().scopes[0].series
-        return series.weekly_counts() if len(series) else Counts([])
+        return series.weekly_counts if len(series) else Counts([])
     if not isinstance(loaded.data, Counts):
         raise InputError(f"{source} holds failure times, and this needs counts per period")
     return loaded.data

@@ -6,15 +6,11 @@ import numpy as np
 import pytest
 
 import faultcast
-from faultcast.assessment.project import assess
-from faultcast.assessment.settings import Settings
-from faultcast.extensions.registry import installed
 from faultcast.plugin import DatedCount, Release
-from faultcast.scoping.scopes import scope_project
 from tests.support.histories import (
+    assessed,
     day,
     history_of,
-    project_config,
     reports_on,
     steady_days,
     write_csv,
@@ -23,11 +19,6 @@ from tests.support.processes import Metrics, write_yaml
 from tests.support.shared import shared_data
 
 STEP = np.concatenate([steady_days(3, 50), 350 + steady_days(12, 50, seed=1)])
-
-
-def assessed(history, memory=None, **keys):
-    project = project_config(**keys)
-    return assess(scope_project(project, [history]), Settings.of(project, installed()), memory)
 
 
 def once(command, tmp_path, **project):

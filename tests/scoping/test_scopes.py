@@ -29,7 +29,7 @@ def test_counted_and_excluded_add_up_to_every_report(fields):
     scoped = scope_project(project_config(), [history_of(reports, until=100)])
     series = scoped.scopes[0].series
     assert len(series) + sum(scoped.excluded.values()) == len(reports)
-    assert not len(series) or series.weekly_counts().total == len(series)
+    assert not len(series) or series.weekly_counts.total == len(series)
 
 
 def test_all_issues_count_where_none_is_marked_and_it_says_so():
@@ -92,7 +92,7 @@ def test_only_a_saved_copy_can_be_declared_complete_for_longer():
 def test_dated_counts_keep_their_weeks_and_have_no_exact_times():
     counts = [DatedCount(day(7 * week), day(7 * week + 7), n) for week, n in enumerate([9, 0, 4])]
     series = scope_project(project_config(), [history_of(counts=counts, until=21)]).scopes[0].series
-    assert list(series.weekly_counts().counts) == [9, 0, 4]
+    assert list(series.weekly_counts.counts) == [9, 0, 4]
     assert not series.has_exact_times
 
 

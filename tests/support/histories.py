@@ -5,12 +5,17 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from faultcast.assessment.project import assess
+from faultcast.assessment.settings import Settings
 from faultcast.config.loader import build_config
 from faultcast.extensions.registry import installed
 from faultcast.plugin import Page, Report, SyncContext, Tracker, TrackerSettings
+from faultcast.scoping.scopes import scope_project
+from faultcast.scoping.series import Series
 from faultcast.store.memory import MemoryLedger
 from faultcast.sync.engine import sync
 from faultcast.sync.policy import SyncPolicy
+from faultcast.timescale import DAY, start_of_day
 from tests.support.shared import shared_data
 
 START = datetime(2020, 1, 6, tzinfo=UTC)
@@ -51,6 +56,11 @@ def project_config(**keys):
     return build_config({"projects": [project]}, installed()).projects[0]
 
 
+def assessed(history, memory=None, **keys):
+    project = project_config(**keys)
+    return assess(scope_project(project, [history]), Settings.of(project, installed()), memory)
+
+
 def write_csv(path, reports):
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
@@ -73,3 +83,28 @@ def write_csv(path, reports):
 def real_rows(name):
     with shared_data(f"trackers/{name}.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def series_of(created, end, start=None):
+    """Reports that are all open, at these moments in seconds."""
+    created = np.asarray(created, dtype=float)
+    start = start_of_day(created[0]) if start is None else start
+    return Series(created, np.full(len(created), np.nan), np.zeros(len(created), bool), start, end)
+
+
+def series_on(days, until, start=None):
+    def seconds(number):
+        return START.timestamp() + np.asarray(number) * DAY
+
+    return series_of(
+        seconds(days), float(seconds(until)), None if start is None else seconds(start)
+    )
+
+
+def real_series(path):
+    """Every row of a real history, whatever its resolution."""
+    with path.open(encoding="utf-8") as file:
+        created = sorted(
+            datetime.fromisoformat(r["created"]).timestamp() for r in csv.DictReader(file)
+        )
+    return series_of(created, created[-1] + 1)

@@ -7,7 +7,7 @@ from faultcast.assessment.results import ChangePoint
 from faultcast.assessment.settings import Settings
 from faultcast.fitting.change_points.clock import with_change_points
 from faultcast.fitting.change_points.search import find_change_points
-from faultcast.fitting.data import Counts, Data
+from faultcast.fitting.data import Data
 from faultcast.fitting.model import fit_safely
 from faultcast.fitting.result import Fit, State
 from faultcast.scoping.series import Series
@@ -24,7 +24,6 @@ class Changes(NamedTuple):
 
 def changes_in_series(
     series: Series,
-    counts: Counts,
     settings: Settings,
     release_dates: Mapping[str, float],
     start: State | None,
@@ -35,7 +34,7 @@ def changes_in_series(
     releases = {
         (date - series.start) / WEEK: name for name, date in release_dates.items() if inside(date)
     }
-    rule = settings.change_points
+    rule, counts = settings.change_points, series.weekly_counts
     if rule == "releases":
         times = sorted(releases)
         if len(times) > _MOST_RELEASES_TAKEN:

@@ -1,23 +1,17 @@
 """Fits the models to one set of data, and describes each fit."""
 
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Sequence
 from dataclasses import asdict
+
+import numpy as np
 
 from faultcast.assessment.results import ComponentShare, Estimate, ModelResult, Port
 from faultcast.fitting.data import Data
 from faultcast.fitting.diagnostics import diagnose
-from faultcast.fitting.model import Model, fit_safely
-from faultcast.fitting.result import Fit, State
+from faultcast.fitting.result import Fit, FitStatus
 
-
-def fit_models(
-    models: Sequence[Model], usual: Data, times: Data, states: Mapping[str, State] | None = None
-) -> list[Fit]:
-    """Models that need exact times get `times`; the others get `usual`."""
-    return [
-        fit_safely(model, times if model.needs_times else usual, (states or {}).get(model.name))
-        for model in models
-    ]
+log = logging.getLogger(__name__)
 
 
 def best_fit(fits: Sequence[Fit]) -> Fit | None:
@@ -59,8 +53,18 @@ def port_verdict(fits: Sequence[Fit]) -> Port | None:
 
 def describe_fit(fit: Fit, data: Data, *, unit_seconds: float | None, in_full: bool) -> ModelResult:
     """`in_full` adds the interval and the diagnostics, which cost more than the fit."""
+    try:
+        with np.errstate(all="ignore"):
+            return _described(fit, data, unit_seconds, in_full and fit.has_curve)
+    except Exception as error:
+        # A plugin's curve is first called here, and must not take the other models with it.
+        log.debug("the curve of %s failed", fit.model, exc_info=True)
+        message = f"{type(error).__name__}: {error}"
+        return ModelResult(name=fit.model, status=FitStatus.FAILED, message=message)
+
+
+def _described(fit: Fit, data: Data, unit_seconds: float | None, in_full: bool) -> ModelResult:
     mtbf = fit.mtbf
-    in_full = in_full and fit.has_curve
     return ModelResult(
         name=fit.model,
         status=fit.status,

@@ -1,12 +1,15 @@
 """What an assessment finds. Metrics, pages and JSON are all views of these."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from faultcast.fitting.result import FitStatus
+from faultcast.forecasting.trend import Direction
 from faultcast.scoping.scopes import ScopeKind
+
+TargetKind = Literal["mtbf", "reliability", "remaining_faults", "reports"]
 
 
 class Result(BaseModel):
@@ -26,6 +29,8 @@ class Reliability(Result):
 
     horizon_seconds: float
     estimate: float
+    lower: float
+    upper: float
 
 
 class Forecast(Result):
@@ -34,6 +39,47 @@ class Forecast(Result):
     days: int | float
     mean: float
     quantiles: dict[str, int]
+
+
+class TrendResult(Result):
+    direction: Direction
+    quarterly_ratio: Estimate
+    """The factor by which the rate of reports has changed in each quarter-year."""
+    days: int
+    """How far back it was measured."""
+
+
+class Surge(Result):
+    """The last 28 days, against the forecast made before them."""
+
+    observed: int
+    expected: float
+    probability: float
+    """Of at least that many reports."""
+    is_surge: bool
+
+
+class Backlog(Result):
+    median_open_age_seconds: float | None = None
+    median_close_seconds: Estimate | None = None
+    ninety_percent_close_seconds: Estimate | None = None
+
+
+class TargetResult(Result):
+    target: TargetKind
+    threshold: float
+    """In seconds for `mtbf`."""
+    horizon_seconds: float | None
+    by: datetime | None
+    is_due: bool
+    """False while `by` lies ahead."""
+    value: float | None = None
+    met: bool | None = None
+    """Now. None without an estimate."""
+    miss_probability: float | None = None
+    """Now if it is due, else on its date."""
+    expected_date: datetime | None = None
+    """When a missed target will be met, if the trend holds and leads there."""
 
 
 class ModelResult(Result):
@@ -89,9 +135,17 @@ class ScopeAssessment(Result):
     open: int
     first_report: datetime | None = None
     mtbf_seconds: float | None = None
+    mtbf_lower_seconds: float | None = None
+    mtbf_upper_seconds: float | None = None
     reliability: list[Reliability] = []
     remaining_faults: Estimate | None = None
     forecast: list[Forecast] = []
+    trend: TrendResult | None = None
+    surge: Surge | None = None
+    backlog: Backlog = Backlog()
+    targets: list[TargetResult] = []
+    weights: dict[str, float] = {}
+    """Each model's part in the headline. They add up to 1."""
     models: list[ModelResult] = []
     change_points: list[ChangePoint] = []
     change_point_model: ModelResult | None = None

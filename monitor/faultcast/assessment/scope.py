@@ -1,90 +1,105 @@
 """Assesses one scope."""
 
-import math
-from collections.abc import Sequence
+from typing import Any
 
-from scipy.special import pdtrik
-
+from faultcast.assessment import figures
 from faultcast.assessment.changes import Changes, changes_in_series
-from faultcast.assessment.fits import (
-    best_fit,
-    component_shares,
-    describe_fit,
-    fit_models,
-    port_verdict,
-)
+from faultcast.assessment.fits import component_shares, describe_fit, port_verdict
 from faultcast.assessment.memory import ScopeMemory
-from faultcast.assessment.results import (
-    Estimate,
-    Forecast,
-    Reliability,
-    ScopeAssessment,
-)
+from faultcast.assessment.remaining import remaining_faults
+from faultcast.assessment.results import Estimate, ScopeAssessment
 from faultcast.assessment.settings import Settings
-from faultcast.fitting.result import Fit
+from faultcast.assessment.targets import Standing, judge_targets
+from faultcast.forecasting.fits import data_for
+from faultcast.forecasting.headline import Headline, forecast_series
+from faultcast.forecasting.outlook import rate_outlook
+from faultcast.forecasting.surge import surprise
+from faultcast.forecasting.trend import Trend, find_trend
 from faultcast.scoping.scopes import Scope, ScopedProject
 from faultcast.timescale import DAY, WEEK, to_moment
 
-LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+Fields = dict[str, Any]
 
 
 def assess_scope(
     scope: Scope, project: ScopedProject, settings: Settings, memory: ScopeMemory
 ) -> tuple[ScopeAssessment, ScopeMemory]:
     series = scope.series
+    headline = forecast_series(series, settings.models, memory.fits, memory.record)
+    left, notes = remaining_faults(scope, project, headline) if len(series) else (None, [])
+    trend = find_trend(headline.series) if headline else None
+    standing = _standing(scope, headline, trend, left) if headline else None
     result = ScopeAssessment(
-        scope=scope.name, kind=scope.kind, reports=len(series), open=int((~series.is_closed).sum())
+        scope=scope.name,
+        kind=scope.kind,
+        reports=len(series),
+        open=int((~series.is_closed).sum()),
+        first_report=to_moment(series.created[0]) if len(series) else None,
+        remaining_faults=left,
+        backlog=figures.backlog_figures(series),
+        targets=judge_targets(scope.targets, standing, series.end),
+        notes=_notes(scope, headline) + notes,
     )
-    if not len(series):
-        return result.model_copy(update={"notes": ["No reports yet."]}), ScopeMemory()
-    counts = series.weekly_counts()
-    times = series.failure_times() if series.has_exact_times else counts
-    fits = fit_models(settings.models, counts, times, memory.fits)
-    best = best_fit(fits)
+    if headline is None or not len(series):
+        return result, ScopeMemory()
     changes = Changes()
     if scope.kind == "configured" or scope is project.scopes[0]:
         changes = changes_in_series(
-            series, counts, settings, project.release_dates, memory.change_point_fit
+            headline.series, settings, project.release_dates, memory.change_point_fit
         )
-    update = {
-        "first_report": to_moment(series.created[0]),
+    remembered = ScopeMemory(
+        fits=headline.states,
+        record=list(headline.record),
+        change_point_fit=changes.fit.state if changes.fit else None,
+    )
+    fields = _forecast(scope, headline, trend, settings) | _models(headline, changes, settings)
+    return result.model_copy(update=fields), remembered
+
+
+def _standing(
+    scope: Scope, headline: Headline, trend: Trend | None, left: Estimate | None
+) -> Standing:
+    outlook = rate_outlook(headline, trend)
+    if scope.release and left and outlook.slope >= 0:
+        # A release runs dry even if its reports have not begun to slow.
+        outlook = outlook._replace(slope=-headline.predictive.rate / max(left.estimate, 1.0))
+    return Standing(headline.predictive, outlook, left, has_reports=len(scope.series) > 0)
+
+
+def _notes(scope: Scope, headline: Headline | None) -> list[str]:
+    if not len(scope.series):
+        return ["No reports yet."]
+    if headline is None:
+        return ["No forecast yet: the reports span less than two days."]
+    return [
+        f"The {reports:,} reports of {to_moment(day):%Y-%m-%d} look like a bulk import. "
+        "They are counted, but left out of the estimates."
+        for day, reports in headline.imports
+    ]
+
+
+def _forecast(scope: Scope, headline: Headline, trend: Trend | None, settings: Settings) -> Fields:
+    predictive, target = headline.predictive, scope.targets.reliability
+    horizons = (DAY, *settings.horizons, target.horizon if target else DAY)
+    return figures.mtbf_figures(predictive) | {
+        "reliability": figures.reliabilities(predictive, horizons),
+        "forecast": figures.forecasts(predictive, settings.horizons),
+        "weights": dict(headline.weights),
+        "trend": figures.trend_figures(trend),
+        "surge": figures.surge_figures(surprise(scope.series, headline.path)),
+    }
+
+
+def _models(headline: Headline, changes: Changes, settings: Settings) -> Fields:
+    series, in_full = headline.series, settings.in_full
+    return {
         "models": [
-            describe_fit(
-                fit,
-                times if model.needs_times else counts,
-                unit_seconds=WEEK,
-                in_full=settings.in_full,
-            )
-            for model, fit in zip(settings.models, fits, strict=True)
+            describe_fit(fit, data_for(model, series), unit_seconds=WEEK, in_full=in_full)
+            for model, fit in zip(settings.models, headline.fits, strict=True)
         ],
         "change_points": list(changes.points),
         "change_point_model": changes.fit
-        and describe_fit(changes.fit, counts, unit_seconds=WEEK, in_full=settings.in_full),
-        "components": component_shares(fits),
-        "port": port_verdict(fits) if settings.is_port else None,
+        and describe_fit(changes.fit, series.weekly_counts, unit_seconds=WEEK, in_full=in_full),
+        "components": component_shares(headline.fits),
+        "port": port_verdict(headline.fits) if settings.is_port else None,
     }
-    headline = _headline(best, settings.horizons) if best else {}
-    remembered = ScopeMemory(
-        fits={fit.model: fit.state for fit in fits if fit.state},
-        change_point_fit=changes.fit.state if changes.fit else None,
-    )
-    return result.model_copy(update=update | headline), remembered
-
-
-def _headline(fit: Fit, horizons: Sequence[float]) -> dict[str, object]:
-    interval = fit.remaining_interval()
-    return {
-        "mtbf_seconds": fit.mtbf and fit.mtbf * WEEK,
-        "reliability": [
-            Reliability(horizon_seconds=horizon, estimate=fit.reliability(horizon / WEEK))
-            for horizon in (DAY, *horizons)
-        ],
-        "forecast": [_forecast(horizon, fit.expected(horizon / WEEK)) for horizon in horizons],
-        "remaining_faults": interval
-        and Estimate(estimate=fit.remaining_faults or 0, lower=interval[0], upper=interval[1]),
-    }
-
-
-def _forecast(horizon: float, mean: float) -> Forecast:
-    quantiles = {str(level): math.ceil(pdtrik(level, mean)) for level in LEVELS}
-    return Forecast(days=horizon / DAY, mean=mean, quantiles=quantiles)

@@ -4,7 +4,6 @@ from faultcast.assessment.changes import changes_in_table
 from faultcast.assessment.fits import (
     best_fit,
     describe_fit,
-    fit_models,
     port_verdict,
     remaining_estimate,
 )
@@ -12,10 +11,11 @@ from faultcast.assessment.results import Assessment, ScopeAssessment
 from faultcast.assessment.settings import Settings
 from faultcast.config.schema import ALL
 from faultcast.fitting.data import Data
+from faultcast.fitting.model import fit_safely
 
 
 def assess_table(name: str, data: Data, settings: Settings) -> Assessment:
-    fits = fit_models(settings.models, data, data)
+    fits = [fit_safely(model, data) for model in settings.models]
     best = best_fit(fits)
     changes = changes_in_table(data, settings)
     scope = ScopeAssessment(

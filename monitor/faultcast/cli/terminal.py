@@ -40,7 +40,12 @@ def results_console() -> Console:
 
 def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
     result = Table(
-        title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False
+        title=title,
+        title_justify="left",
+        title_style="bold",
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+        show_edge=False,
     )
     for header in headers:
         result.add_column(header, overflow="fold")

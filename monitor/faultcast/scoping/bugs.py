@@ -126,7 +126,7 @@ def _with_counts(bugs: Bugs, history: History, end: float) -> Bugs:
 
 
 def _is_upstream(bugs: Bugs, tracker: TrackerConfig, patterns: Sequence[str]) -> NDArray[np.bool_]:
-    if tracker.origin == "upstream" or not patterns:
+    if tracker.origin or not patterns:
         return np.full(len(bugs.created), tracker.origin == "upstream")
     return bugs.where(lambda facets: matches((tracker.name, *facets.components), patterns))
 

@@ -13,7 +13,7 @@ from faultcast.config.values import LONGEST_NAME
 from faultcast.errors import InputError, did_you_mean
 from faultcast.scoping.bugs import Bugs, Rows, find_bugs
 from faultcast.scoping.patterns import matches
-from faultcast.scoping.series import Series
+from faultcast.scoping.series import Floats, Series
 from faultcast.timescale import start_of_day
 from faultcast.tracking.effort import Effort
 from faultcast.tracking.history import Facets, History
@@ -32,6 +32,8 @@ class Scope:
     kind: ScopeKind
     series: Series
     targets: Targets = field(default_factory=Targets)
+    release: str | None = None
+    """The release that its reports name. None if it holds the reports since a release's date."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class ScopedProject:
     scopes: Sequence[Scope]
     excluded: Mapping[str, int]
     notes: Sequence[str]
+    created: Floats
+    """Of all its bugs, sorted."""
+    releases: Mapping[str, Floats]
+    """The creation times of the bugs that name each release."""
     release_dates: Mapping[str, float]
 
 
@@ -68,7 +74,8 @@ def scope_project(
     """Every scope of the project, or only that of `release`."""
     end = observation_end(histories, as_of)
     bugs = find_bugs(project, histories, end, rewind=as_of is not None)
-    slicer = _Slicer(bugs, end, effort.before(end) if effort else None)
+    release_dates = _release_dates(histories, end)
+    slicer = _Slicer(bugs, end, effort.before(end) if effort else None, release_dates)
     if release is not None:
         scopes = [slicer.release(release)]
     else:
@@ -78,9 +85,15 @@ def scope_project(
             *slicer.newest_releases(project.auto_scopes.releases),
             *slicer.largest_components(project.auto_scopes.components),
         ]
-    excluded = dict(sorted(bugs.excluded.items()))
     return ScopedProject(
-        project.name, end, scopes, excluded, bugs.notes, _release_dates(histories, end)
+        name=project.name,
+        end=end,
+        scopes=scopes,
+        excluded=dict(sorted(bugs.excluded.items())),
+        notes=bugs.notes,
+        created=bugs.created,
+        releases={name: bugs.created[rows] for name, rows in slicer.releases.items()},
+        release_dates=release_dates,
     )
 
 
@@ -90,7 +103,10 @@ def _release_dates(histories: Sequence[History], end: float) -> dict[str, float]
 
 
 class _Slicer:
-    def __init__(self, bugs: Bugs, end: float, effort: Effort | None) -> None:
+    def __init__(
+        self, bugs: Bugs, end: float, effort: Effort | None, release_dates: Mapping[str, float]
+    ) -> None:
+        self.release_dates = release_dates
         self.effort = effort
         self.bugs = bugs
         self.end = end
@@ -129,24 +145,38 @@ class _Slicer:
         if scope.since is not None:
             chosen &= self.bugs.created >= scope.since
             start = scope.since if start is None else max(start, scope.since)
-        return Scope(
-            scope.name, "configured", self.series(np.flatnonzero(chosen), start), scope.targets
-        )
+        named = [name for name in self.releases if matches((name,), scope.release)]
+        release = max(named, key=lambda name: len(self.releases[name]), default=None)
+        series = self.series(np.flatnonzero(chosen), start)
+        return Scope(scope.name, "configured", series, scope.targets, release)
 
     def release(self, name: str) -> Scope:
-        if name not in self.releases:
-            raise InputError(
-                f"no report names the release {name!r}; {did_you_mean(name, self.releases)}"
-            )
-        return Scope(scope_name("release", name), "release", self.series(self.releases[name]))
+        if name in self.releases:
+            series = self.series(self.releases[name])
+            return Scope(scope_name("release", name), "release", series, release=name)
+        if name in self.release_dates and not self._begun():
+            return self.since_release(name)
+        known = did_you_mean(name, self.releases or self.release_dates)
+        raise InputError(f"no report names the release {name!r}; {known}")
+
+    def since_release(self, name: str) -> Scope:
+        date = self.release_dates[name]
+        series = self.series(np.flatnonzero(self.bugs.created >= date), date)
+        return Scope(scope_name("release", name), "release", series)
 
     def newest_releases(self, count: int) -> list[Scope]:
-        begun = {
+        if begun := self._begun():
+            return [
+                self.release(name) for name in sorted(begun, key=lambda name: -begun[name])[:count]
+            ]
+        return [self.since_release(name) for name in list(self.release_dates)[::-1][:count]]
+
+    def _begun(self) -> dict[str, float]:
+        return {
             name: self.bugs.created[rows[_REPORTS_OF_A_BEGUN_RELEASE - 1]]
             for name, rows in self.releases.items()
             if len(rows) >= _REPORTS_OF_A_BEGUN_RELEASE
         }
-        return [self.release(name) for name in sorted(begun, key=lambda name: -begun[name])[:count]]
 
     def largest_components(self, count: int) -> list[Scope]:
         return [

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,23 @@ class Series:
         """The length of observation. Weeks are the time unit of every fit to a series."""
         return (self.end - self.start) / WEEK
 
+    def only(self, rows: NDArray[np.bool_] | slice) -> "Series":
+        return replace(
+            self,
+            created=self.created[rows],
+            closed=self.closed[rows],
+            is_closed=self.is_closed[rows],
+            is_upstream=None if self.is_upstream is None else self.is_upstream[rows],
+        )
+
+    def before(self, end: float) -> "Series":
+        """The arrivals that were known at an earlier moment."""
+        known = self.only(slice(np.searchsorted(self.created, end)))
+        return replace(
+            known, end=end, effort=self.effort and self.effort.before(end), components={}
+        )
+
+    @cached_property
     def weekly_counts(self) -> Counts:
         """Weeks run from `start`, so that past periods stay as they are; the last may be short."""
         ends = np.minimum(np.arange(1.0, math.ceil(self.weeks) + 1), self.weeks)
@@ -55,5 +73,6 @@ class Series:
             components={name: tally(created) for name, created in self.components.items()},
         )
 
+    @cached_property
     def failure_times(self) -> Times:
         return Times((self.created - self.start) / WEEK, end=self.weeks, upstream=self.is_upstream)

@@ -7,12 +7,15 @@ from typing import Annotated, Any
 
 import typer
 
-from faultcast.assessment.fits import best_fit, fit_models
+from faultcast.assessment.fits import best_fit
 from faultcast.cli.options import AsOf, ConfigFile, Json, Models, Release, Source
 from faultcast.errors import InputError
 from faultcast.extensions.registry import installed
 from faultcast.fitting.data import MAX_TIME
+from faultcast.fitting.model import fit_safely
 from faultcast.fitting.result import Fit
+from faultcast.forecasting.fits import fit_series
+from faultcast.forecasting.imports import without_imports
 from faultcast.planning.release import (
     REACH,
     Costs,
@@ -120,13 +123,13 @@ def _fit(
     models = loaded.project.chosen_models(installed())
     if isinstance(loaded, TableSource):
         loaded.refuse_dates(as_of, release)
-        fits, clock = fit_models(models, loaded.data, loaded.data), _Clock(None)
+        fits, clock = [fit_safely(model, loaded.data) for model in models], _Clock(None)
     else:
         end = parse_moment(as_of).timestamp() if as_of else None
         series = loaded.scoped(end, release).scopes[0].series
         if not len(series):
             raise InputError(f"{loaded.project.name} has no reports to plan with")
-        fits = fit_models(models, series.weekly_counts(), series.failure_times())
+        fits = fit_series(models, without_imports(series)[0], {})
         clock = _Clock(series.end)
     if (fit := best_fit(fits)) is None:
         raise InputError(f"no model gives a curve to plan with; {fits[0].model}: {fits[0].message}")

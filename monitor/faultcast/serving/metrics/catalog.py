@@ -47,8 +47,14 @@ OBSERVATION_END = _family(
 
 # The headline
 MTBF = _family("mtbf_seconds", "project scope", "Current mean time between bug reports.")
+MTBF_BOUND = _family(
+    "mtbf_seconds_bound", "project scope bound", "90% interval of the mean time between reports."
+)
 RELIABILITY = _family(
     "reliability_ratio", "project scope horizon", "Chance of no new report within the horizon."
+)
+RELIABILITY_BOUND = _family(
+    "reliability_ratio_bound", "project scope horizon bound", "90% interval of the reliability."
 )
 REMAINING = _family(
     "remaining_faults",
@@ -67,6 +73,76 @@ FORECAST_BOUND = _family(
     "forecast_reports_bound",
     "project scope horizon bound",
     "90% interval of the number of new reports within the horizon.",
+)
+
+# Signals
+TREND = _family(
+    "trend", "project scope", "-1 if reports are slowing, 1 if they are quickening, 0 if steady."
+)
+TREND_RATIO = _family(
+    "trend_quarterly_ratio",
+    "project scope",
+    "Factor by which the rate of reports changes in a quarter-year.",
+)
+RECENT = _family("recent_reports", "project scope", "Reports in the last 28 days.")
+RECENT_EXPECTED = _family(
+    "recent_reports_expected",
+    "project scope",
+    "Reports forecast for the last 28 days, before they began.",
+)
+SURGE_PROBABILITY = _family(
+    "surge_probability_ratio",
+    "project scope",
+    "Chance, under that forecast, of at least as many reports as came.",
+)
+SURGE = _family("surge", "project scope", "1 if the last 28 days were a surge, else 0.")
+OPEN_AGE = _family("open_age_median_seconds", "project scope", "Median age of the open reports.")
+TIME_TO_CLOSE = _family(
+    "time_to_close_median_seconds",
+    "project scope",
+    "Time by which half of all reports are closed, allowing for those still open.",
+)
+TIME_TO_CLOSE_BOUND = _family(
+    "time_to_close_median_seconds_bound",
+    "project scope bound",
+    "90% interval of the median time to close.",
+)
+
+# Targets
+TARGET_MTBF = _family("target_mtbf_seconds", "project scope", "The shortest acceptable MTBF.")
+TARGET_RELIABILITY = _family(
+    "target_reliability_ratio", "project scope horizon", "The lowest acceptable reliability."
+)
+TARGET_REMAINING = _family(
+    "target_remaining_faults", "project scope", "The most acceptable remaining faults."
+)
+TARGET_REPORTS = _family(
+    "target_reports", "project scope horizon", "The most acceptable reports within the horizon."
+)
+TARGET_DUE = _family(
+    "target_due",
+    "project scope target",
+    "1 if the target should be met now, 0 while its date lies ahead.",
+)
+TARGET_BY = _family(
+    "target_by_timestamp_seconds",
+    "project scope target",
+    "The date by which the target should be met.",
+)
+TARGET_MET = _family(
+    "target_met",
+    "project scope target",
+    "1 if the target is met now, else 0. Absent without an estimate.",
+)
+TARGET_MISS = _family(
+    "target_miss_probability_ratio",
+    "project scope target",
+    "Chance that the target is missed: now if it is due, else on its date.",
+)
+TARGET_EXPECTED = _family(
+    "target_expected_timestamp_seconds",
+    "project scope target",
+    "When a missed target will be met if the trend holds. Absent if it does not lead there.",
 )
 
 # What changed, and where
@@ -106,6 +182,9 @@ PORT_LATENT = _family(
 # Single models
 MODEL_STATUS = _family(
     "model_status_info", "project scope model status", "How the model's last fit ended."
+)
+MODEL_WEIGHT = _family(
+    "model_weight_ratio", "project scope model", "The model's part in the headline."
 )
 MODEL_AIC = _family("model_aic", "project scope model", "The fit's Akaike information criterion.")
 MODEL_MTBF = _family(

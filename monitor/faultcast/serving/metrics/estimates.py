@@ -3,11 +3,19 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from faultcast.assessment.results import Assessment, ModelResult, ScopeAssessment
+from faultcast.assessment.results import Assessment, ModelResult, ScopeAssessment, TargetResult
 from faultcast.scoping.rules import Exclusion
 from faultcast.serving.metrics import catalog as metric
 from faultcast.serving.metrics.catalog import Family, Sample
 from faultcast.timescale import DAY, format_duration
+
+_DIRECTIONS = {"improving": -1, "steady": 0, "worsening": 1}
+_THRESHOLDS = {
+    "mtbf": metric.TARGET_MTBF,
+    "reliability": metric.TARGET_RELIABILITY,
+    "remaining_faults": metric.TARGET_REMAINING,
+    "reports": metric.TARGET_REPORTS,
+}
 
 
 def assessment_samples(assessment: Assessment) -> Iterator[Sample]:
@@ -17,10 +25,15 @@ def assessment_samples(assessment: Assessment) -> Iterator[Sample]:
         yield metric.EXCLUDED(assessment.excluded.get(reason, 0), project, reason.value)
     for scope in assessment.scopes:
         yield from _headline(scope, project, scope.scope)
+        yield from _signals(scope, project, scope.scope)
+        for target in scope.targets:
+            yield from _target(target, project, scope.scope)
         yield from _changes(scope, project, scope.scope)
         yield from _components(scope, project)
         # Automatic scopes are many, so their per-model results stay in the JSON.
         if scope.kind in ("all", "configured"):
+            for name, weight in scope.weights.items():
+                yield metric.MODEL_WEIGHT(weight, project, scope.scope, name)
             for model in scope.models:
                 yield from _model(model, project, scope.scope, model.name)
 
@@ -29,8 +42,13 @@ def _headline(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:
     yield metric.REPORTS(scope.open, *labels, "open")
     yield metric.REPORTS(scope.reports - scope.open, *labels, "closed")
     yield metric.MTBF(scope.mtbf_seconds, *labels)
+    yield from _bounds(
+        metric.MTBF_BOUND, scope.mtbf_lower_seconds, scope.mtbf_upper_seconds, *labels
+    )
     for chance in scope.reliability:
-        yield metric.RELIABILITY(chance.estimate, *labels, format_duration(chance.horizon_seconds))
+        at = (*labels, format_duration(chance.horizon_seconds))
+        yield metric.RELIABILITY(chance.estimate, *at)
+        yield from _bounds(metric.RELIABILITY_BOUND, chance.lower, chance.upper, *at)
     for forecast in scope.forecast:
         at = (*labels, format_duration(round(forecast.days * DAY)))
         yield metric.FORECAST(forecast.mean, *at)
@@ -40,6 +58,32 @@ def _headline(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:
     if left := scope.remaining_faults:
         yield metric.REMAINING(left.estimate, *labels)
         yield from _bounds(metric.REMAINING_BOUND, left.lower, left.upper, *labels)
+
+
+def _signals(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:
+    if trend := scope.trend:
+        yield metric.TREND(_DIRECTIONS[trend.direction], *labels)
+        yield metric.TREND_RATIO(trend.quarterly_ratio.estimate, *labels)
+    if surge := scope.surge:
+        yield metric.RECENT(surge.observed, *labels)
+        yield metric.RECENT_EXPECTED(surge.expected, *labels)
+        yield metric.SURGE_PROBABILITY(surge.probability, *labels)
+        yield metric.SURGE(surge.is_surge, *labels)
+    yield metric.OPEN_AGE(scope.backlog.median_open_age_seconds, *labels)
+    if median := scope.backlog.median_close_seconds:
+        yield metric.TIME_TO_CLOSE(median.estimate, *labels)
+        yield from _bounds(metric.TIME_TO_CLOSE_BOUND, median.lower, median.upper, *labels)
+
+
+def _target(target: TargetResult, *labels: str) -> Iterator[Sample]:
+    horizon = [format_duration(target.horizon_seconds)] if target.horizon_seconds else []
+    yield _THRESHOLDS[target.target](target.threshold, *labels, *horizon)
+    labels = (*labels, target.target)
+    yield metric.TARGET_DUE(target.is_due, *labels)
+    yield metric.TARGET_BY(_timestamp(target.by), *labels)
+    yield metric.TARGET_MET(target.met, *labels)
+    yield metric.TARGET_MISS(target.miss_probability, *labels)
+    yield metric.TARGET_EXPECTED(_timestamp(target.expected_date), *labels)
 
 
 def _changes(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:

@@ -1,0 +1,89 @@
+"""Turns a forecast into the figures that users read, each with its interval."""
+
+import math
+from collections.abc import Iterable
+
+from faultcast.assessment.results import (
+    Backlog,
+    Estimate,
+    Forecast,
+    Reliability,
+    Surge,
+    TrendResult,
+)
+from faultcast.forecasting.backlog import median_open_age, time_to_close
+from faultcast.forecasting.distribution import LEVELS, Z_90, Predictive
+from faultcast.forecasting.surge import Surprise
+from faultcast.forecasting.trend import Trend
+from faultcast.scoping.series import Series
+from faultcast.timescale import DAY, WEEK
+
+_WEEKS_PER_QUARTER = 13
+
+
+def mtbf_figures(predictive: Predictive) -> dict[str, float]:
+    mtbf, margin = WEEK / predictive.rate, math.exp(Z_90 * predictive.rate_log_spread)
+    return {
+        "mtbf_seconds": mtbf,
+        "mtbf_lower_seconds": mtbf / margin,
+        "mtbf_upper_seconds": mtbf * margin,
+    }
+
+
+def reliabilities(predictive: Predictive, horizons: Iterable[float]) -> list[Reliability]:
+    margin = math.exp(Z_90 * predictive.rate_log_spread)
+    counts = {horizon: predictive.within(horizon / WEEK) for horizon in sorted(set(horizons))}
+    return [
+        Reliability(
+            horizon_seconds=horizon,
+            estimate=count.chance_of_none,
+            lower=count._replace(mean=count.mean * margin).chance_of_none,
+            upper=count._replace(mean=count.mean / margin).chance_of_none,
+        )
+        for horizon, count in counts.items()
+    ]
+
+
+def forecasts(predictive: Predictive, horizons: Iterable[float]) -> list[Forecast]:
+    counts = {horizon / DAY: predictive.within(horizon / WEEK) for horizon in horizons}
+    return [
+        Forecast(
+            days=int(days) if days.is_integer() else days,
+            mean=count.mean,
+            quantiles=dict(zip(map(str, LEVELS), count.quantiles(), strict=True)),
+        )
+        for days, count in counts.items()
+    ]
+
+
+def trend_figures(trend: Trend | None) -> TrendResult | None:
+    if trend is None:
+        return None
+    ratio, lower, upper = (
+        math.exp((trend.slope + z * trend.error) * _WEEKS_PER_QUARTER) for z in (0, -Z_90, Z_90)
+    )
+    return TrendResult(
+        direction=trend.direction,
+        quarterly_ratio=Estimate(estimate=ratio, lower=lower, upper=upper),
+        days=round(trend.weeks * 7),
+    )
+
+
+def surge_figures(surprise: Surprise | None) -> Surge | None:
+    if surprise is None:
+        return None
+    return Surge(
+        observed=surprise.observed,
+        expected=surprise.expected,
+        probability=surprise.chance,
+        is_surge=surprise.is_surge,
+    )
+
+
+def backlog_figures(series: Series) -> Backlog:
+    half, most = (time_to_close(series, share) for share in (0.5, 0.9))
+    return Backlog(
+        median_open_age_seconds=median_open_age(series),
+        median_close_seconds=Estimate(**half._asdict()) if half else None,
+        ninety_percent_close_seconds=Estimate(**most._asdict()) if most else None,
+    )

@@ -1,0 +1,70 @@
+"""Combines the adaptive rate and the fitted models, by how well each has forecast the series."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from faultcast.fitting.arrays import Array
+from faultcast.fitting.result import Fit
+from faultcast.forecasting import adaptive
+from faultcast.forecasting.distribution import WEEKS_AHEAD, Predictive
+from faultcast.forecasting.record import SPAN, STRIDE, PastForecast, expected_ahead
+from faultcast.scoping.series import Series
+from faultcast.timescale import WEEK
+
+_MODELS_PRIOR = 0.25
+"""The models' weight in all, against 1 for the adaptive rate, while they forecast equally well."""
+_LEARNING = 0.7
+# A curve that explodes or collapses counts as this many times the adaptive rate, and no more.
+_FURTHEST = 3.0
+# Weeks fade in and out of the record over this long, so that no weight jumps.
+_FADE = 16
+
+
+class Ensemble(NamedTuple):
+    predictive: Predictive
+    weights: Mapping[str, float]
+
+
+def combine(
+    series: Series, path: adaptive.RatePath, fits: Sequence[Fit], record: Sequence[PastForecast]
+) -> Ensemble:
+    base = path.rate[-1] * WEEKS_AHEAD
+    ahead = {fit.model: expected_ahead(fit, WEEKS_AHEAD) for fit in fits}
+    curves = {name: _held_near(base, curve) for name, curve in ahead.items() if curve is not None}
+    weights = np.insert(_model_weights(series, list(curves), record), 0, 1.0)
+    weights /= weights.sum()
+    expected = weights @ np.array([base, *curves.values()])
+    named = dict(zip((adaptive.NAME, *curves), weights.tolist(), strict=True))
+    return Ensemble(Predictive(expected, path.spread()), named)
+
+
+def _model_weights(series: Series, names: Sequence[str], record: Sequence[PastForecast]) -> Array:
+    """Each model's weight against the adaptive rate's. Without a record, a model has none."""
+    if not (names and record):
+        return np.zeros(len(names))
+    starts = np.concatenate([past.week + np.arange(STRIDE) for past in record])
+    ages = series.weeks - starts
+    lengths = np.clip(ages, 0, 1)
+    relevance = lengths * np.clip((SPAN - ages) / _FADE, 0, 1)
+    edges = series.start + np.array([starts, starts + lengths]) * WEEK
+    counts = np.diff(np.searchsorted(series.created, edges), axis=0)[0]
+    base = np.repeat([past.adaptive for past in record], STRIDE)
+    # A model that had no curve at the time is taken to have agreed with the adaptive rate.
+    forecasts = np.array(
+        [
+            [rate for past in record for rate in past.models.get(name) or [past.adaptive] * STRIDE]
+            for name in names
+        ]
+    )
+    losses = 1 + adaptive.squared_error(counts, _held_near(base, forecasts) * lengths) @ relevance
+    base_loss = 1 + adaptive.squared_error(counts, base * lengths) @ relevance
+    evidence = relevance.sum()
+    prior = _MODELS_PRIOR / len(names) * min(evidence / _FADE, 1.0)
+    weights: Array = prior * (base_loss / losses) ** (_LEARNING * np.sqrt(evidence))
+    return weights
+
+
+def _held_near(base: Array, values: Array) -> Array:
+    return np.minimum(np.maximum(values, base / _FURTHEST), base * _FURTHEST)

@@ -1,0 +1,50 @@
+"""One series in, one forecast out. The assessment and the backtest both come through here."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from faultcast.fitting.model import Model
+from faultcast.fitting.result import Fit, State
+from faultcast.forecasting.adaptive import RatePath, follow
+from faultcast.forecasting.distribution import Predictive
+from faultcast.forecasting.ensemble import combine
+from faultcast.forecasting.fits import fit_series
+from faultcast.forecasting.imports import BulkImport, without_imports
+from faultcast.forecasting.record import PastForecast, update_record
+from faultcast.scoping.series import Series
+from faultcast.timescale import DAY
+
+SHORTEST_OBSERVATION = 2 * DAY
+"""A rate cannot be told from the reports of a single day."""
+
+
+@dataclass(frozen=True)
+class Headline:
+    series: Series
+    """What was forecast: the series without its bulk imports."""
+    imports: Sequence[BulkImport]
+    fits: Sequence[Fit]
+    path: RatePath
+    record: Sequence[PastForecast]
+    predictive: Predictive
+    weights: Mapping[str, float]
+
+    @property
+    def states(self) -> dict[str, State]:
+        return {fit.model: fit.state for fit in self.fits if fit.state}
+
+
+def forecast_series(
+    series: Series,
+    models: Sequence[Model],
+    states: Mapping[str, State] | None = None,
+    record: Sequence[PastForecast] = (),
+) -> Headline | None:
+    """None if observation is too short. `states` and `record`, from before, only save time."""
+    if series.end - series.start < SHORTEST_OBSERVATION:
+        return None
+    series, imports = without_imports(series)
+    fits = fit_series(models, series, states or {})
+    record = update_record(series, models, record)
+    path = follow(series)
+    return Headline(series, imports, fits, path, record, *combine(series, path, fits, record))

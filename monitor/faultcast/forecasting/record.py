@@ -1,0 +1,92 @@
+"""Each model's past forecasts for one series, made with only the reports known at the time."""
+
+import hashlib
+import logging
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from pydantic import BaseModel
+
+from faultcast.fitting.arrays import Array
+from faultcast.fitting.model import Model
+from faultcast.fitting.result import Fit, State
+from faultcast.forecasting.adaptive import follow
+from faultcast.forecasting.fits import fit_series
+from faultcast.scoping.series import Series
+from faultcast.timescale import WEEK
+
+log = logging.getLogger(__name__)
+
+STRIDE = 8
+"""Weeks between forecasts, counted from the start of the series, and the length of each."""
+SPAN = 48
+"""Weeks for which a forecast is kept."""
+FEWEST_REPORTS = 15
+"""With fewer, no model is asked."""
+
+
+class PastForecast(BaseModel):
+    week: int
+    inputs: str
+    """A digest of the data that it was made from. An edit to the past makes it void."""
+    adaptive: float
+    models: dict[str, list[float] | None]
+    """Reports expected in each of the next STRIDE weeks; None if the model had no curve."""
+
+
+def update_record(
+    series: Series, models: Sequence[Model], kept: Sequence[PastForecast]
+) -> list[PastForecast]:
+    """The forecasts of the last SPAN weeks. Only those that `kept` lacks are made."""
+    by_week = {forecast.week: forecast for forecast in kept}
+    first = max(1, math.floor((series.weeks - SPAN) / STRIDE)) * STRIDE
+    record, states = [], dict[str, State]()
+    for week in range(first, math.ceil(series.weeks), STRIDE):
+        past = series.before(series.start + week * WEEK)
+        if len(past) < FEWEST_REPORTS:
+            continue
+        inputs, known = _digest(past, models), by_week.get(week)
+        if known is None or known.inputs != inputs:
+            fits = fit_series(models, past, states)
+            states = {fit.model: fit.state for fit in fits if fit.state}
+            known = PastForecast(
+                week=week, inputs=inputs, adaptive=follow(past).rate[-1], models=_weekly(fits)
+            )
+        record.append(known)
+    return record
+
+
+def expected_ahead(fit: Fit, weeks: Array) -> Array | None:
+    """The reports expected within each span from the fit's end; None if its curve is unusable."""
+    if fit.curve is None:
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            rises = fit.curve.between(fit.end + weeks[:-1], fit.end + weeks[1:])
+            totals = np.concatenate(([0.0], np.minimum(rises, 1e15).cumsum()))
+    except Exception:
+        log.debug("the curve of %s failed", fit.model, exc_info=True)
+        return None
+    return totals if totals.shape == weeks.shape and (rises >= 0).all() else None
+
+
+def _weekly(fits: Sequence[Fit]) -> Mapping[str, list[float] | None]:
+    ahead = {fit.model: expected_ahead(fit, np.arange(STRIDE + 1.0)) for fit in fits}
+    return {
+        name: None
+        if totals is None
+        else [float(f"{rise:.5g}") for rise in np.diff(totals).tolist()]
+        for name, totals in ahead.items()
+    }
+
+
+def _digest(past: Series, models: Sequence[Model]) -> str:
+    digest = hashlib.sha1(past.created.tobytes(), usedforsecurity=False)
+    digest.update(
+        repr((past.start, [(model.name, vars(model.options)) for model in models])).encode()
+    )
+    effort = () if past.effort is None else (past.effort.moments, *past.effort.totals.values())
+    for values in (past.is_upstream, *effort):
+        digest.update(b"" if values is None else values.tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""How many faults are left: in a release, and in a project whose reports are drying up."""

@@ -1,0 +1,72 @@
+"""Whether the rate of reports is falling or rising by more than its bursts explain."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from faultcast.fitting.arrays import Array
+from faultcast.scoping.series import Series
+from faultcast.timescale import WEEK
+
+Direction = Literal["improving", "steady", "worsening"]
+
+_BLOCKS = 13
+_POSITIONS: Array = np.linspace(-0.5, 0.5, _BLOCKS)
+_USUAL_WEEKS = 52
+_WANTED_REPORTS = 40
+_FEWEST_REPORTS = 8
+_FEWEST_WEEKS = 4
+_CONVINCING = 2.6
+_LOG_CHANGES: Array = np.linspace(-12, 12, 481)
+_TILTED: Array = np.exp(_LOG_CHANGES[:, None] * _POSITIONS)
+_MEAN_POSITIONS: Array = _TILTED @ _POSITIONS / _TILTED.sum(axis=1)
+
+
+class Trend(NamedTuple):
+    direction: Direction
+    slope: float
+    """The change in the log of the rate per week."""
+    error: float
+    weeks: float
+    """How far back it was measured."""
+
+
+class _Tilt(NamedTuple):
+    score: float
+    slope: float
+    error: float
+    weeks: float
+
+
+def find_trend(series: Series) -> Trend | None:
+    """Over the last year, or longer for a quiet series; the later half alone may overrule it."""
+    if len(series) < _FEWEST_REPORTS or series.weeks < _FEWEST_WEEKS:
+        return None
+    reach = (series.end - series.created[-min(_WANTED_REPORTS, len(series))]) / WEEK
+    weeks = min(max(_USUAL_WEEKS, reach), series.weeks)
+    whole, half = _tilt(series, weeks), _tilt(series, weeks / 2)
+    opposed = whole.score * half.score < 0
+    if abs(half.score) > _CONVINCING and (opposed or abs(whole.score) <= _CONVINCING):
+        chosen, is_clear = half, True
+    else:
+        chosen, is_clear = (
+            whole,
+            abs(whole.score) > _CONVINCING and not (opposed and abs(half.score) > 1.5),
+        )
+    direction: Direction = "improving" if chosen.score < 0 else "worsening"
+    return Trend(direction if is_clear else "steady", chosen.slope, chosen.error, chosen.weeks)
+
+
+def _tilt(series: Series, weeks: float) -> _Tilt:
+    """The score test and estimate of a log-linear rate, allowing for bursts."""
+    edges = series.end - np.linspace(weeks, 0, _BLOCKS + 1) * WEEK
+    counts = np.diff(np.searchsorted(series.created, edges))
+    total = max(int(counts.sum()), 1)
+    # Neighbours differ by their noise and hardly by the trend.
+    dispersion = max(1.0, 2 * float(np.mean(np.diff(np.sqrt(counts + 0.375)) ** 2)))
+    centre = float(counts @ _POSITIONS) / total
+    error = math.sqrt(dispersion / total / _POSITIONS.var())
+    span = weeks * (_BLOCKS - 1) / _BLOCKS
+    change = float(np.interp(centre, _MEAN_POSITIONS, _LOG_CHANGES))
+    return _Tilt(centre / _POSITIONS.var() / error, change / span, error / span, weeks)

@@ -1,0 +1,25 @@
+"""The constants that were learned from real histories. docs/accuracy.md says how."""
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    half_life: float = 7.25
+    """In weeks: the memory that a busy series is expected to need."""
+    half_life_reports: float = 4.05
+    """A quiet series needs longer, by the time that this many reports take."""
+    half_life_focus: float = 0.25
+    """How fast the prior weight falls for each doubling away from that, squared."""
+    learning: float = 1.35
+    """How strongly a series' own past errors move the weight between memories."""
+    burst: float = 0.23
+    """Bursts add a variance of burst × weeks^time_power × (weekly rate)^rate_power."""
+    time_power: float = 1.82
+    rate_power: float = 1.47
+    prior_weeks: float = 5.26
+    """How many weeks of a series' own errors count as much as that usual burstiness."""
+    sensitivity: float = 1.76
+    """The burst variance is scaled by the series' own error ratio, to this power."""
+
+
+TUNING = Tuning()

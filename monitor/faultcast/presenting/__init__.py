@@ -1,0 +1,1 @@
+"""An assessment for people to read: in sentences, charts and pages."""

@@ -1,0 +1,136 @@
+"""Each figure in plain words. The terminal and the pages say the same things."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from faultcast.assessment.results import (
+    ChangePoint,
+    Estimate,
+    Forecast,
+    ScopeAssessment,
+    Surge,
+    TargetResult,
+    TrendResult,
+)
+from faultcast.timescale import DAY, describe_duration
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+    detail: str = ""
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 9.95 or value == round(value) else f"{value:.1f}"
+
+
+def percent(chance: float) -> str:
+    if 0.005 <= chance < 0.995:
+        return f"{chance:.0%}"
+    return "under 1%" if chance < 0.5 else "over 99%"
+
+
+def interval(lower: float, upper: float | None, spell: Callable[[float], str] = amount) -> str:
+    if upper is None:
+        return f"{spell(lower)} or more"
+    low, high = spell(lower), spell(upper)
+    unit = high.rpartition(" ")[2]
+    return low if low == high else f"{low.removesuffix(f' {unit}')} to {high}"
+
+
+def ranged(value: Estimate | None, spell: Callable[[float], str] = amount) -> str:
+    return f"{spell(value.estimate)} ({interval(value.lower, value.upper, spell)})" if value else ""
+
+
+def span(seconds: float) -> str:
+    days = seconds / DAY
+    return (
+        describe_duration(seconds) if days != round(days) else f"{days:,.0f} day{'s' * (days != 1)}"
+    )
+
+
+def headline_facts(scope: ScopeAssessment) -> Iterator[Fact]:
+    if scope.mtbf_seconds and scope.mtbf_lower_seconds:
+        bounds = interval(scope.mtbf_lower_seconds, scope.mtbf_upper_seconds, describe_duration)
+        yield Fact("Mean time between reports", describe_duration(scope.mtbf_seconds), bounds)
+    yield from map(_forecast, scope.forecast)
+    if telling := [each for each in scope.reliability if each.estimate >= 0.05]:
+        chance = telling[-1]
+        bounds = interval(chance.lower, chance.upper, percent)
+        yield Fact(
+            f"Chance of no report in {span(chance.horizon_seconds)}",
+            percent(chance.estimate),
+            bounds,
+        )
+    if left := scope.remaining_faults:
+        yield Fact("Remaining faults", amount(left.estimate), interval(left.lower, left.upper))
+
+
+def signal_facts(scope: ScopeAssessment) -> Iterator[Fact]:
+    if scope.trend:
+        yield _trend(scope.trend)
+    if scope.surge:
+        yield _surge(scope.surge)
+    if median := scope.backlog.median_close_seconds:
+        bounds = interval(median.lower, median.upper, describe_duration)
+        yield Fact("Median time to close", describe_duration(median.estimate), bounds)
+    if scope.port:
+        yield Fact("Port", "regressing" if scope.port.regressing else "not regressing")
+
+
+def _forecast(forecast: Forecast) -> Fact:
+    bounds = interval(forecast.quantiles["0.05"], forecast.quantiles["0.95"])
+    return Fact(f"Reports in the next {span(forecast.days * DAY)}", amount(forecast.mean), bounds)
+
+
+def _trend(trend: TrendResult) -> Fact:
+    if trend.direction == "steady":
+        return Fact("Trend", "steady", f"no clear change in {trend.days:,} days")
+    ratio = trend.quarterly_ratio.estimate
+    pace = (
+        f"{ratio:,.1f} times as many"
+        if ratio > 2
+        else f"{percent(abs(ratio - 1))} {'more' if ratio > 1 else 'fewer'}"
+    )
+    return Fact("Trend", trend.direction, f"{pace} reports each quarter, over {trend.days:,} days")
+
+
+def _surge(surge: Surge) -> Fact:
+    detail = f"{'a surge; ' * surge.is_surge}{amount(surge.expected)} were forecast"
+    return Fact("Reports in the last 28 days", f"{surge.observed:,}", detail)
+
+
+def change(point: ChangePoint) -> str:
+    when = f"{point.date:%Y-%m-%d}" if point.date else f"time {point.time:g}"
+    release = f" (release {point.release})" if point.release else ""
+    factor, way = (1 / point.alpha, "faster") if point.alpha < 1 else (point.alpha, "slower")
+    pace = f"{factor:,.1f} times {way}"
+    return f"From {when}{release}, reports came {pace} (α = {point.alpha:.3g})."
+
+
+def goal(target: TargetResult) -> str:
+    horizon = span(target.horizon_seconds or 0)
+    text = {
+        "mtbf": f"MTBF of at least {span(target.threshold)}",
+        "reliability": f"{100 * target.threshold:g}% chance of no report in {horizon}",
+        "remaining_faults": f"At most {target.threshold:g} remaining faults",
+        "reports": f"At most {target.threshold:g} reports in {horizon}",
+    }[target.target]
+    return f"{text} by {target.by:%Y-%m-%d}" if target.by else text
+
+
+def standing(target: TargetResult) -> str:
+    if target.met is None or target.miss_probability is None:
+        return "no estimate"
+    parts = ["met" if target.met else "missed" if target.is_due else "not met yet"]
+    if target.value is not None:
+        spell = {"mtbf": describe_duration, "reliability": percent}.get(target.target, amount)
+        parts[0] += f", at {spell(target.value)}"
+    if not target.is_due:
+        parts.append(f"{percent(target.miss_probability)} chance of missing its date")
+    if target.expected_date:
+        parts.append(f"expected on {target.expected_date:%Y-%m-%d}")
+    elif not target.met:
+        parts.append("the trend does not lead there")
+    return "; ".join(parts)

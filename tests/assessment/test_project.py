@@ -1,0 +1,64 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+import faultcast
+from faultcast.plugin import Release
+from tests.support.histories import assessed, day, history_of, reports_on, steady_days, write_csv
+
+
+def released(number):
+    days = 100 * number + 60 * steady_days(8, 14, seed=number) ** 2 / 2000
+    reports = reports_on(
+        days, 1000 * number, releases=(f"1.{number}",), components=(f"c{number % 2}",)
+    )
+    return [replace(r, closed=r.created + (day(20) - day(0))) for r in reports]
+
+
+@pytest.mark.parametrize("release", [None, "1.3"])
+def test_reports_after_as_of_cannot_change_a_result(tmp_path, release):
+    reports = [report for number in range(6) for report in released(number)]
+    known = [
+        report if report.closed < day(400) else replace(report, closed=None, is_closed=False)
+        for report in reports
+        if report.created < day(400)
+    ]
+    flood = reports_on([400] * 500, 90_000, releases=("1.3",), components=("new",))
+    results = [
+        faultcast.analyze(write_csv(tmp_path / "h.csv", rows), as_of=day(400), release=release)
+        for rows in (known, reports + flood)
+    ]
+    assert results[0] == results[1]
+    assert results[0].scopes[0].forecast
+
+
+def test_mtbf_reliability_and_forecast_agree():
+    scope = assessed(history_of(reports_on(steady_days(1, 150)), until=1050))[0].scopes[0]
+    week = next(each for each in scope.reliability if each.horizon_seconds == 7 * 86400)
+    assert scope.forecast[0].mean == pytest.approx(7 * 86400 / scope.mtbf_seconds)
+    assert week.estimate == pytest.approx(math.exp(-scope.forecast[0].mean), abs=0.05)
+    assert week.lower < week.estimate < week.upper
+    assert scope.mtbf_lower_seconds < 7 * 86400 < scope.mtbf_upper_seconds
+
+
+def test_a_release_gets_remaining_faults_where_the_project_gets_a_pointer():
+    reports = [r for number in range(6) for r in released(number) if r.created < day(560)]
+    whole, newest, *_ = assessed(history_of(reports, until=560), models="exponential")[0].scopes
+    assert whole.remaining_faults is None
+    assert "See the figures for each release" in whole.notes[0]
+    assert newest.scope == "release:1.5"
+    assert (
+        newest.remaining_faults.lower
+        < newest.remaining_faults.estimate
+        < newest.remaining_faults.upper
+    )
+
+
+def test_without_a_version_field_a_release_is_the_reports_since_its_date():
+    days, releases = steady_days(5, 60), [Release("v1", day(100)), Release("v2", day(300))]
+    history = history_of(reports_on(days), until=420, releases=releases)
+    _, second, first = assessed(history, models="exponential")[0].scopes
+    assert (second.scope, second.reports) == ("release:v2", (days >= 300).sum())
+    assert first.reports == (days >= 100).sum()
+    assert "every report since the release's date" in second.notes[0]
