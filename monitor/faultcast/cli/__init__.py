@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from faultcast.cli import analyze, check_config, plan, plugins, run
+from faultcast.cli import analyze, backtest, check_config, plan, plugins, run
 from faultcast.cli.terminal import set_up_logging
 from faultcast.errors import FaultcastError, InputError
 from faultcast.version import VERSION
@@ -13,6 +13,7 @@ from faultcast.version import VERSION
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(run.run)
 app.command()(analyze.analyze)
+app.command()(backtest.backtest)
 app.add_typer(plan.app, name="plan")
 app.command()(check_config.check_config)
 app.command()(plugins.plugins)

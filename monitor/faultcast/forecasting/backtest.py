@@ -1,0 +1,95 @@
+"""Replays a history: on each date, every method forecasts from the reports known by then."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from faultcast.errors import InputError
+from faultcast.fitting.model import Model
+from faultcast.forecasting import adaptive
+from faultcast.forecasting.distribution import Count
+from faultcast.forecasting.headline import Headline, forecast_series
+from faultcast.forecasting.record import expected_ahead
+from faultcast.scoping.series import Series
+from faultcast.timescale import DAY, WEEK, YEAR, describe_duration, format_duration, start_of_day
+
+HEADLINE = "headline"
+NAIVE = "naive"
+OWN_METHODS = (HEADLINE, adaptive.NAME, NAIVE)
+MOST_DATES = 1000
+
+_SHORTEST_LEAD = 4 * WEEK
+_NAIVE_WEEKS = 13
+# Quantiles of a curve that explodes past this cannot be computed, and it has lost anyway.
+_LARGEST_MEAN = 1e7
+
+
+class Trial(NamedTuple):
+    """One date and horizon."""
+
+    date: float
+    horizon: float
+    actual: int
+    quantiles: Mapping[str, Sequence[int]]
+    """By method. A model that had no curve is absent."""
+
+
+def replay_dates(name: str, whole: Series, horizons: Sequence[float], every: float) -> list[float]:
+    """From a year in, or a third of the way through a history of under three years."""
+    if not len(whole):
+        raise InputError(f"{name} has no bug reports to replay")
+    span, shortest = whole.end - whole.start, min(horizons)
+    lead = max(min(YEAR, span / 3, span - shortest - DAY), _SHORTEST_LEAD)
+    first = start_of_day(whole.start + lead)
+    count = int((whole.end - shortest - first) // every) + 1
+    if count < 1:
+        raise InputError(
+            f"{name} covers {describe_duration(span)}, too short to replay: it takes "
+            f"{format_duration(_SHORTEST_LEAD)} to learn from and {format_duration(shortest)} "
+            "to check a forecast against"
+        )
+    if count > MOST_DATES:
+        raise InputError(
+            f"{name} would be replayed on {count:,} dates, and the limit is {MOST_DATES:,}; "
+            "give a longer --every"
+        )
+    return [first + step * every for step in range(count)]
+
+
+def replay(
+    whole: Series,
+    known_on: Callable[[float], Series],
+    dates: Iterable[float],
+    models: Sequence[Model],
+    horizons: Sequence[float],
+) -> Iterator[Trial]:
+    """Forecasts see only `known_on(date)`. A horizon that outruns `whole` is not tried."""
+    last: Headline | None = None
+    for date in dates:
+        past = known_on(date)
+        memory = (last.states, last.record) if last else ({}, ())
+        if not (len(past) and (last := forecast_series(past, models, *memory))):
+            continue
+        for horizon in horizons:
+            if date + horizon <= whole.end:
+                counts = _forecasts(past, last, horizon / WEEK)
+                quantiles = {method: count.quantiles() for method, count in counts.items()}
+                yield Trial(date, horizon, _reports(whole, date, date + horizon), quantiles)
+
+
+def _forecasts(past: Series, headline: Headline, weeks: float) -> dict[str, Count]:
+    counts = {}
+    for fit in headline.fits:
+        if (ahead := expected_ahead(fit, np.array([0, weeks]))) is not None:
+            counts[fit.model] = Count(min(float(ahead[-1]), _LARGEST_MEAN))
+    recent = _reports(past, past.end - _NAIVE_WEEKS * WEEK, past.end)
+    return counts | {
+        HEADLINE: headline.predictive.within(weeks),
+        adaptive.NAME: headline.path.spread().around(float(headline.path.rate[-1]) * weeks, weeks),
+        NAIVE: Count(recent / min(_NAIVE_WEEKS, past.weeks) * weeks),
+    }
+
+
+def _reports(series: Series, start: float, stop: float) -> int:
+    return int(np.searchsorted(series.created, stop) - np.searchsorted(series.created, start))
