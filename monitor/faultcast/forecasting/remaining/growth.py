@@ -2,10 +2,11 @@
 
 import logging
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import kl_div
+from scipy.special import kl_div, softmax
 
 from faultcast.fitting.arrays import Array
 from faultcast.fitting.result import Fit
@@ -16,18 +17,19 @@ from faultcast.scoping.series import Series
 log = logging.getLogger(__name__)
 
 _BLOCKS = 16
-_QUARTER = _BLOCKS // 4
+_RECENT = 3
+"""Blocks."""
 _FEWEST_REPORTS = 20
 _FEWEST_WEEKS = 4
-_FALL = 3.0
-"""The busiest quarter of the history must hold this many times the reports of the last."""
-_CONVINCING = 3.0
-"""In standard errors."""
-_FURTHEST = 2.0
-"""A curve this many times above or below the adaptive rate has lost 40% of its weight."""
-_TAIL_ERROR = 0.3
-"""The least error of a log count: no data shows the shape of the tail that is still to come."""
-_QUARTER_AHEAD = 13
+_SHARE_OF_PEAK = 0.4
+_SHARE_OF_MEAN = 0.7
+_CONVINCING = 16.0
+"""The deviance, in units of the dispersion, by which one curve clearly beats another."""
+_MOST_LEFT = 0.4
+"""As a share of the reports so far. More is extrapolation, not evidence."""
+_FAR = math.log(2)
+"""The scale on which a curve's recent rate is compared with the adaptive rate."""
+_QUARTER_WEEKS = 13
 
 
 class _Candidate(NamedTuple):
@@ -40,37 +42,33 @@ class _Candidate(NamedTuple):
 
 def growth_remaining(headline: Headline) -> tuple[float, float, float | None] | None:
     """The reports still to come, with a 90% interval; None without growth that bounds them."""
-    counts = _block_counts(headline.series)
     if not has_fallen(headline.series):
         return None
+    counts = _block_counts(headline.series)
     candidates = [found for fit in headline.fits if (found := _judge(fit, headline, counts))]
     if not (finite := [each for each in candidates if each.remaining is not None]):
         return None
     dispersion = max(1.0, min(each.deviance / max(_BLOCKS - each.parameters, 1) for each in finite))
-    if _fall_score(counts) < _CONVINCING * math.sqrt(dispersion):
+    if not _has_an_end(counts, finite, candidates, dispersion):
         return None
-    scores = np.array([_log_weight(each, dispersion) for each in finite])
-    # An unending curve that fits clearly better means a long tail, not an end.
-    rival = max(_log_weight(each, dispersion) for each in candidates) - scores.max()
-    if rival > _CONVINCING**2 / 2:
-        return None
-    weights = np.exp(scores - scores.max())
-    weights /= weights.sum()
-    if weights @ np.abs([each.rate_gap for each in finite]) > 2 * math.log(_FURTHEST):
-        return None
+    weights = softmax([_log_weight(each, dispersion) for each in finite])
     logs = np.log1p([each.remaining or 0.0 for each in finite])
     centre = float(weights @ logs)
-    variance = float(weights @ (logs - centre) ** 2) + _TAIL_ERROR**2
-    variance += dispersion / (counts[-_QUARTER:].sum() + dispersion)
-    return _limits(math.expm1(centre), variance, dispersion, headline)
+    misses_the_present = weights @ np.abs([each.rate_gap for each in finite]) > 2 * _FAR
+    if misses_the_present or centre > math.log1p(_MOST_LEFT * counts.sum()):
+        return None
+    # The models differ, and each rests its tail on the bursts of the last few blocks.
+    variance = weights @ (logs - centre) ** 2 + dispersion / (counts[-_RECENT:].sum() + dispersion)
+    return _limits(math.expm1(centre), float(variance), dispersion, headline)
 
 
 def has_fallen(series: Series) -> bool:
-    """Whether the last quarter of the history is far quieter than its busiest."""
+    """Whether the recent rate lies well below both the peak and the mean."""
     if len(series) < _FEWEST_REPORTS or series.weeks < _FEWEST_WEEKS:
         return False
-    quarters = _quarters(_block_counts(series))
-    return bool(quarters.max() >= _FALL * quarters[-1])
+    counts = _block_counts(series)
+    rates = np.convolve(counts, np.ones(_RECENT) / _RECENT, "valid")
+    return bool(rates[-1] <= min(_SHARE_OF_PEAK * rates.max(), _SHARE_OF_MEAN * counts.mean()))
 
 
 def _block_counts(series: Series) -> Array:
@@ -79,14 +77,17 @@ def _block_counts(series: Series) -> Array:
     return np.diff(before, prepend=0, append=len(series)).astype(float)
 
 
-def _quarters(counts: Array) -> Array:
-    return np.convolve(counts, np.ones(_QUARTER), "valid")
+def _has_an_end(
+    counts: Array, finite: Sequence[_Candidate], everyone: Sequence[_Candidate], dispersion: float
+) -> bool:
+    """A finite curve clearly beats a steady rate, and no unending curve clearly beats it."""
+    best, margin = min(each.deviance for each in finite), _CONVINCING * dispersion
+    steady = _deviance(counts, np.full(_BLOCKS, counts.mean()))
+    return steady - margin > best and best < min(each.deviance for each in everyone) + margin
 
 
-def _fall_score(counts: Array) -> float:
-    """From the busiest quarter to the last, in Poisson standard errors."""
-    roots = np.sqrt(_quarters(counts))
-    return math.sqrt(2) * float(roots.max() - roots[-1])
+def _deviance(counts: Array, expected: Array) -> float:
+    return 2 * float(kl_div(counts, expected + 1e-9).sum())
 
 
 def _judge(fit: Fit, headline: Headline, counts: Array) -> _Candidate | None:
@@ -100,7 +101,7 @@ def _judge(fit: Fit, headline: Headline, counts: Array) -> _Candidate | None:
     try:
         with np.errstate(all="ignore"):
             expected = fit.curve.between(starts, stops)
-            deviance = 2 * float(kl_div(counts, expected[:-1] + 1e-9).sum())
+            deviance = _deviance(counts, expected[:-1])
             gap = math.log((expected[-1] + 1) / (headline.path.rate[-1] * memory + 1))
     except Exception:
         log.debug("the curve of %s failed", fit.model, exc_info=True)
@@ -111,7 +112,7 @@ def _judge(fit: Fit, headline: Headline, counts: Array) -> _Candidate | None:
 
 def _log_weight(candidate: _Candidate, dispersion: float) -> float:
     """Akaike's weight for bursty counts, less for a curve that misses the present."""
-    misfit = candidate.deviance / dispersion + (candidate.rate_gap / math.log(_FURTHEST)) ** 2
+    misfit = candidate.deviance / dispersion + (candidate.rate_gap / _FAR) ** 2
     return -misfit / 2 - candidate.parameters
 
 
@@ -119,11 +120,11 @@ def _limits(
     estimate: float, log_variance: float, dispersion: float, headline: Headline
 ) -> tuple[float, float, float]:
     """Adds the chance in the reports themselves, and leaves room for the headline's forecast."""
-    soon = headline.predictive.within(_QUARTER_AHEAD).quantiles()
+    soon = headline.predictive.within(_QUARTER_WEEKS).quantiles()
     margin = Z_90 * math.sqrt(log_variance + dispersion / (estimate + dispersion))
     lower, upper = (math.expm1(math.log1p(estimate) + side * margin) for side in (-1, 1))
     return (
         max(estimate, float(soon[2])),
-        float(max(math.floor(lower), 0)),
+        float(max(math.floor(lower), soon[0])),
         float(max(math.ceil(upper), soon[-1])),
     )
