@@ -71,7 +71,7 @@ def backtest(
     if as_json:
         document = {
             "sources": [_described(result) for result in results],
-            "combined": combined and [score._asdict() for score in combined],
+            "combined": [score._asdict() for score in combined] if combined else None,
             "verdict": conclusion,
         }
         print(json.dumps(document, indent=2))
@@ -179,7 +179,7 @@ def _table(title: str, scores: Sequence[Score]) -> Table:
     result.collapse_padding = True
     result.rows[len(OWN_METHODS) - 1].end_section = True
     for column in result.columns[1:]:
-        column.justify = "right"
+        column.justify, column.no_wrap = "right", True
     return result
 
 

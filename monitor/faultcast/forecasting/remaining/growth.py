@@ -23,7 +23,7 @@ _FEWEST_REPORTS = 20
 _FEWEST_WEEKS = 4
 _SHARE_OF_PEAK = 0.4
 _SHARE_OF_MEAN = 0.7
-_CONVINCING = 16.0
+_CONVINCING = 14.0
 """The deviance, in units of the dispersion, by which one curve clearly beats another."""
 _MOST_LEFT = 0.4
 """As a share of the reports so far. More is extrapolation, not evidence."""
