@@ -74,13 +74,8 @@ def learn(signs, table):
 
     base, *slopes, _ = np.round(minimize(loss, np.zeros(len(signs) + 2)).x, 2).tolist()
     below, above = edges - base - values @ slopes
-    down, up = (factor_for(misses, weights) for misses in (-above, below))
-    return Rule(base, dict(zip(signs, slopes, strict=True)), down, up)
-
-
-def factor_for(log_misses, weights):
-    """The factor that leaves 5% of the cases outside on one side."""
-    return round(math.exp(np.quantile(log_misses, 0.95, weights=weights, method="inverted_cdf")), 1)
+    needed = np.quantile(np.maximum(below, -above), 0.9, weights=weights, method="inverted_cdf")
+    return Rule(base, dict(zip(signs, slopes, strict=True)), round(math.exp(needed), 1))
 
 
 def print_scores(title, table, rule_of_group):

@@ -54,7 +54,9 @@ def project_of(rows, stretch=1):
 
 def read_cases(path):
     return [
-        Case(row["file"], row["release"], parse_moment(row["as_of"]).timestamp(), int(row["actual"]))
+        Case(
+            row["file"], row["release"], parse_moment(row["as_of"]).timestamp(), int(row["actual"])
+        )
         for row in read_rows(path)
     ]
 

@@ -10,7 +10,7 @@ from faultcast.fitting.arrays import Array
 from faultcast.forecasting.imports import without_imports
 from faultcast.forecasting.remaining.signs import read_signs
 from faultcast.scoping.series import Series
-from faultcast.timescale import DAY
+from faultcast.timescale import DAY, YEAR
 
 FEWEST_REPORTS = 5
 
@@ -20,19 +20,27 @@ class Rule(NamedTuple):
 
     base: float
     weights: Mapping[str, float]
-    down: float
-    up: float
-    """The factors from the median to each end of the interval."""
+    factor: float
+    """From the median to each end of the interval."""
 
-    def apply(self, signs: Mapping[str, float]) -> tuple[float, float, float]:
-        median = math.exp(self.base + sum(signs[s] * weight for s, weight in self.weights.items()))
-        lower, upper = float(round(median / self.down)), float(round(median * self.up))
+    def apply(self, signs: Mapping[str, float], share: float = 1) -> tuple[float, float, float]:
+        log_median = self.base + sum(signs[sign] * weight for sign, weight in self.weights.items())
+        median = share * math.exp(log_median)
+        lower, upper = float(round(median / self.factor)), float(round(median * self.factor))
         return median, min(lower, median), max(upper, median)
 
 
 # Learned by tests/benchmarks/release_calibration.py.
-NUMBERED = Rule(2.88, {"recent": 0.35, "age": 0.56, "silence": -0.8, "precedent": 0.39, "current": 1.65}, 7, 7)
-UNNUMBERED = Rule(3.08, {"recent": 0.77, "age": 1.01, "silence": -1.72, "precedent": 0.77, "total": -0.58}, 9, 9)
+NUMBERED = Rule(
+    base=2.06,
+    weights={"recent": 0.66, "age": 0.56, "silence": -1.05, "precedent": 0.38, "current": 1.63},
+    factor=7.7,
+)
+UNNUMBERED = Rule(
+    base=1.23,
+    weights={"recent": 1.45, "age": 1.02, "silence": -2.24, "precedent": 0.72, "total": -0.56},
+    factor=11.3,
+)
 
 
 def release_remaining(
@@ -48,8 +56,16 @@ def release_remaining(
     if days := _import_days(project_created, end):
         created = _thinned(created, days)
         releases = {key: _thinned(times, days) for key, times in releases.items()}
+    whole, share = releases.get(name, created), 1.0
+    if len(created) < len(whole) and np.isin(created, whole).all():
+        created, share = whole, _share(created, whole)
     signs = read_signs(name, created, releases, end)
-    return (NUMBERED if "current" in signs else UNNUMBERED).apply(signs)
+    return (NUMBERED if "current" in signs else UNNUMBERED).apply(signs, share)
+
+
+def _share(part: Array, whole: Array) -> float:
+    """Favours the last year, since a scope may start at a date."""
+    return float(np.exp((part - whole[-1]) / YEAR).sum() / np.exp((whole - whole[-1]) / YEAR).sum())
 
 
 def _import_days(created: Array, end: float) -> list[float]:

@@ -48,8 +48,9 @@ def read_signs(
     recent = float(np.exp(-ages / _RECENT_WEEKS).sum())
     named = {name: created} | {key: times for key, times in releases.items() if len(times)}
     reports = _tabulate(list(named.values()), end)
+    # The offsets keep a sign from swinging on one report, or on one quiet weekend.
     signs = {
-        "recent": math.log(recent + 0.3),
+        "recent": math.log(recent + 10),
         "total": math.log(len(ages)),
         "age": math.log(age + 2),
         "silence": math.log(ages[-3:].mean() + 4),
