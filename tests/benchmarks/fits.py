@@ -1,6 +1,6 @@
 """Times the growth-model fits beside pysrat's, and fails if a speed target is missed.
 
-python tests/benchmarks/fits.py [--histories FOLDER] [--sample N]
+python -m tests.benchmarks.fits [--histories FOLDER] [--sample N]
 """
 
 import argparse

@@ -30,7 +30,7 @@ FAMILIES = {
     "titanium": "titanium",
 }
 FIRST_WEEK = 8
-WORST_LOG_SCORE = -8
+WORST_LOG_SCORE = -11
 
 
 def group_of(name):

@@ -68,7 +68,7 @@ def test_the_record_is_kept_and_only_an_edit_to_the_past_remakes_it():
     model.ends.clear()
     edited = np.delete(days, np.searchsorted(days, 7 * (96 - record.STRIDE / 2)))
     forecast_series(series_on(edited, 700), [model], record=kept)
-    assert model.ends[1:] == [96]
+    assert model.ends[:-1] == [96]
 
 
 def test_day_by_day_the_headline_moves_little_and_equals_a_cold_one():

@@ -10,6 +10,7 @@ from faultcast.assessment.remaining import remaining_faults
 from faultcast.assessment.results import Estimate, ScopeAssessment
 from faultcast.assessment.settings import Settings
 from faultcast.assessment.targets import Standing, judge_targets
+from faultcast.fitting.growth import GrowthModel
 from faultcast.forecasting.fits import data_for
 from faultcast.forecasting.headline import Headline, forecast_series
 from faultcast.forecasting.outlook import rate_outlook
@@ -25,7 +26,11 @@ def assess_scope(
     scope: Scope, project: ScopedProject, settings: Settings, memory: ScopeMemory
 ) -> tuple[ScopeAssessment, ScopeMemory]:
     series = scope.series
-    headline = forecast_series(series, settings.models, memory.fits, memory.record)
+    models = settings.models
+    if scope.kind == "component":
+        # These scopes are many and long, and the other models would double their cost.
+        models = [model for model in models if isinstance(model, GrowthModel)]
+    headline = forecast_series(series, models, memory.fits, memory.record)
     left, notes = remaining_faults(scope, project, headline) if len(series) else (None, [])
     trend = find_trend(headline.series) if headline else None
     standing = _standing(scope, headline, trend, left) if headline else None
@@ -42,17 +47,14 @@ def assess_scope(
     )
     if headline is None or not len(series):
         return result, ScopeMemory()
-    changes = Changes()
+    fields = _forecast(scope, headline, trend, settings)
+    remembered = ScopeMemory(fits=headline.states, record=list(headline.record))
     if scope.kind == "configured" or scope is project.scopes[0]:
         changes = changes_in_series(
             headline.series, settings, project.release_dates, memory.change_point_fit
         )
-    remembered = ScopeMemory(
-        fits=headline.states,
-        record=list(headline.record),
-        change_point_fit=changes.fit.state if changes.fit else None,
-    )
-    fields = _forecast(scope, headline, trend, settings) | _models(headline, changes, settings)
+        fields |= _models(headline, changes, settings)
+        remembered.change_point_fit = changes.fit.state if changes.fit else None
     return result.model_copy(update=fields), remembered
 
 

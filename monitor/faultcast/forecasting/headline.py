@@ -44,7 +44,7 @@ def forecast_series(
     if series.end - series.start < SHORTEST_OBSERVATION:
         return None
     series, imports = without_imports(series)
-    fits = fit_series(models, series, states or {})
-    record = update_record(series, models, record)
+    record, recent_states = update_record(series, models, record)
+    fits = fit_series(models, series, states or recent_states)
     path = follow(series)
     return Headline(series, imports, fits, path, record, *combine(series, path, fits, record))

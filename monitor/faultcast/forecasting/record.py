@@ -18,7 +18,7 @@ from faultcast.timescale import WEEK
 
 log = logging.getLogger(__name__)
 
-STRIDE = 8
+STRIDE = 12
 """Weeks between forecasts, counted from the start of the series, and the length of each."""
 SPAN = 48
 """Weeks for which a forecast is kept."""
@@ -37,8 +37,11 @@ class PastForecast(BaseModel):
 
 def update_record(
     series: Series, models: Sequence[Model], kept: Sequence[PastForecast]
-) -> list[PastForecast]:
-    """The forecasts of the last SPAN weeks. Only those that `kept` lacks are made."""
+) -> tuple[list[PastForecast], dict[str, State]]:
+    """The forecasts of the last SPAN weeks, and the states of the last fits made for them.
+
+    Only those that `kept` lacks are made.
+    """
     by_week = {forecast.week: forecast for forecast in kept}
     first = max(1, math.floor((series.weeks - SPAN) / STRIDE)) * STRIDE
     record, states = [], dict[str, State]()
@@ -54,7 +57,7 @@ def update_record(
                 week=week, inputs=inputs, adaptive=follow(past).rate[-1], models=_weekly(fits)
             )
         record.append(known)
-    return record
+    return record, states
 
 
 def expected_ahead(fit: Fit, weeks: Array) -> Array | None:

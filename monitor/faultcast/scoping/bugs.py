@@ -11,7 +11,7 @@ from faultcast.config.rules import Rules
 from faultcast.config.schema import ProjectConfig
 from faultcast.config.trackers import TrackerConfig
 from faultcast.scoping.patterns import matches
-from faultcast.scoping.rules import Exclusion, exclusion, is_marked_bug, with_label_fields
+from faultcast.scoping.rules import Exclusion, exclusions, with_label_fields
 from faultcast.tracking.history import Facets, History
 
 Rows = NDArray[np.intp]
@@ -77,10 +77,7 @@ def _judged(history: History, rules: Rules, end: float, tracker: str) -> Bugs:
     sizes = np.bincount(history.facet_index[observed], minlength=len(history.facets))
     facets = [with_label_fields(each, rules) for each in history.facets]
     present = [each for each, size in zip(facets, sizes, strict=True) if size]
-    marks_required = rules.include is not None or any(
-        is_marked_bug(each, rules) for each in present
-    )
-    reasons = [exclusion(each, rules, marks_required=marks_required) for each in facets]
+    reasons, marks_required = exclusions(present, facets, rules)
     excluded: Counter[str] = Counter()
     for reason, size in zip(reasons, sizes, strict=True):
         if reason and size:

@@ -1,6 +1,7 @@
 """What counts as a bug. It is decided on reading, so a changed rule needs no new download."""
 
 import re
+from collections.abc import Sequence
 from enum import StrEnum
 from functools import lru_cache
 
@@ -57,16 +58,41 @@ def _word(text: str) -> str:
 
 def with_label_fields(facets: Facets, rules: Rules) -> Facets:
     """Fill in severity, components and releases from labels, where the tracker gave none."""
-
-    def field(values: tuple[str, ...], patterns: tuple[str, ...]) -> tuple[str, ...]:
-        given = tuple(dict.fromkeys(v for v in values if v.lower() not in _PLACEHOLDERS))
-        return given or (captures(facets.labels, patterns) if facets.labels else ())
-
-    return facets._replace(
-        severity=next(iter(field((facets.severity,), rules.severity_labels)), ""),
-        components=field(facets.components, rules.component_labels),
-        releases=field(facets.releases, rules.release_labels),
+    kind, resolution, severity, labels, components, releases = facets
+    severities = _field((severity,), labels, rules.severity_labels)
+    return Facets(
+        kind,
+        resolution,
+        severities[0] if severities else "",
+        labels,
+        _field(components, labels, rules.component_labels),
+        _field(releases, labels, rules.release_labels),
     )
+
+
+@lru_cache(maxsize=4096)
+def _field(
+    values: tuple[str, ...], labels: tuple[str, ...], patterns: tuple[str, ...]
+) -> tuple[str, ...]:
+    given = tuple(dict.fromkeys(v for v in values if v.lower() not in _PLACEHOLDERS))
+    return given or (captures(labels, patterns) if labels else ())
+
+
+def exclusions(
+    present: Sequence[Facets], every: Sequence[Facets], rules: Rules
+) -> tuple[list[Exclusion | None], bool]:
+    """The reason for each of `every`, and whether those `present` make a bug mark required."""
+    reads_components = bool(rules.exclude.component or (rules.include and rules.include.component))
+    # Most differ only in fields that no rule reads.
+    width = Facets._fields.index("components") + reads_components
+    marks_required = rules.include is not None or any(
+        is_marked_bug(facets, rules) for facets in {each[:width]: each for each in present}.values()
+    )
+    reasons = {
+        key: exclusion(facets, rules, marks_required=marks_required)
+        for key, facets in {each[:width]: each for each in every}.items()
+    }
+    return [reasons[facets[:width]] for facets in every], marks_required
 
 
 def is_marked_bug(facets: Facets, rules: Rules) -> bool:

@@ -30,7 +30,7 @@ def assessment_samples(assessment: Assessment) -> Iterator[Sample]:
             yield from _target(target, project, scope.scope)
         yield from _changes(scope, project, scope.scope)
         yield from _components(scope, project)
-        # Automatic scopes are many, so their per-model results stay in the JSON.
+        # Automatic scopes are many, so their weights stay in the JSON.
         if scope.kind in ("all", "configured"):
             for name, weight in scope.weights.items():
                 yield metric.MODEL_WEIGHT(weight, project, scope.scope, name)
