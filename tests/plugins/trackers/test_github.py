@@ -5,13 +5,29 @@ import pytest
 from pydantic import ValidationError
 
 from faultcast.plugin import PULL_REQUEST, CredentialError, NotFoundError, QuotaError, Release
+from faultcast.testing import Answer, TrackerContract, not_applicable
 from faultcast_plugins.trackers.github import GitHubSettings, GitHubTracker
-from tests.support.servers.base import Answer
 from tests.support.servers.github import GitHubServer
 from tests.support.servers.syncing import day, numbers_of, opened, report, reports_of
 from tests.support.shared import shared_data
 
 ALL = list(range(1, 8))
+
+
+class NumberedPagesServer(GitHubServer):
+    def __init__(self):
+        super().__init__()
+        self.numbered_pages = True
+
+
+class TestContract(TrackerContract):
+    tracker = GitHubTracker
+    server = GitHubServer
+    test_server_zone = not_applicable("GitHub reads and writes UTC alone")
+
+
+class TestContractWithNumberedPages(TestContract):
+    server = NumberedPagesServer
 
 
 @pytest.fixture

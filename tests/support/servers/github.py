@@ -6,7 +6,8 @@ from datetime import datetime
 from urllib.parse import urlencode
 
 from faultcast.plugin import PULL_REQUEST
-from tests.support.servers.base import Answer, TrackerServer, stamp
+from faultcast.testing import Answer, TrackerServer
+from tests.support.servers.base import stamp
 
 BY_ID = "/repositories/4242"
 DEEPEST_PAGE = 99
@@ -35,6 +36,13 @@ class GitHubServer(TrackerServer):
 
     def settings(self):
         return {"kind": "github", "url": self.url, "repo": self.repo}
+
+    def is_listing(self, request):
+        return request.path.endswith("/issues")
+
+    def rate_limit(self, seconds):
+        headers = {"X-RateLimit-Remaining": 0, "X-RateLimit-Reset": int(time.time()) + seconds}
+        return Answer(403, {"message": "API rate limit exceeded for 127.0.0.1."}, headers)
 
     def expire_cursors(self):
         self._cursor_generation += 1

@@ -2,23 +2,11 @@
 
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
-from threading import Event
 
 from faultcast.plugin import Report, SyncContext
+from faultcast.testing.replica import SkippedSleeps
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
-
-
-class SkippedSleeps(Event):
-    """A stop event that notes each sleep instead of taking it."""
-
-    def __init__(self):
-        super().__init__()
-        self.sleeps = []
-
-    def wait(self, timeout=None):
-        self.sleeps.append(timeout)
-        return self.is_set()
 
 
 def day(number):

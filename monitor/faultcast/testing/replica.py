@@ -1,0 +1,54 @@
+"""A copy of one tracker, kept by the real sync engine as the daemon would keep it."""
+
+from contextlib import closing
+from threading import Event
+from typing import Any
+
+from faultcast.store.memory import MemoryLedger
+from faultcast.sync.engine import sync
+from faultcast.sync.policy import SyncPolicy
+from faultcast.tracking.tracker import SyncContext, Tracker
+
+
+class SkippedSleeps(Event):
+    """A stop event that notes each sleep instead of taking it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sleeps: list[float] = []
+
+    def wait(self, timeout: float | None = None) -> bool:
+        self.sleeps.append(timeout or 0.0)
+        return self.is_set()
+
+
+class Replica:
+    def __init__(self, tracker: type[Tracker[Any]], entry: dict[str, Any]) -> None:
+        self._tracker = tracker
+        self._settings = tracker.settings_class(**{k: v for k, v in entry.items() if k != "kind"})
+        self.ledger = MemoryLedger()
+        self.stop = SkippedSleeps()
+        self.cursors: list[str] = []
+
+    def sync(self, *, full: bool = False) -> None:
+        policy = SyncPolicy(full_pass_seconds=0) if full else SyncPolicy()
+        with closing(self._tracker(self._settings, SyncContext(stop=self.stop))) as tracker:
+            sync(tracker, self.ledger, policy, progress=self._note_cursor)
+
+    def sync_changes(self) -> None:
+        """The engine mends an empty incremental pass with a full one, which would hide a fault."""
+        before = self.ledger.state().last_full_pass
+        self.sync()
+        assert self.ledger.state().last_full_pass == before, (
+            "asked for what changed since a moment, the tracker left out reports that did"
+        )
+
+    def rows(self) -> dict[str, Any]:
+        """What is stored of each report or count, by id."""
+        tables = self.ledger.contents().entries.values()
+        return {id: entry.row for table in tables for id, entry in table.items()}
+
+    def _note_cursor(self, _reports: int) -> None:
+        pending = self.ledger.state().pending
+        if pending and pending.cursor:
+            self.cursors.append(pending.cursor)
