@@ -44,10 +44,14 @@ def test_mtbf_reliability_and_forecast_agree():
 
 def test_a_release_gets_remaining_faults_where_the_project_gets_a_pointer():
     reports = [r for number in range(6) for r in released(number) if r.created < day(560)]
-    whole, newest, *_ = assessed(history_of(reports, until=560), models="exponential")[0].scopes
+    whole, newest, *others = assessed(history_of(reports, until=560), models="exponential")[
+        0
+    ].scopes
+    older = [scope for scope in others if scope.kind == "release"]
     assert whole.remaining_faults is None
     assert "See the figures for each release" in whole.notes[0]
     assert newest.scope == "release:1.5"
+    assert all(old.forecast[-1].mean < 2.1 * old.remaining_faults.estimate + 0.1 for old in older)
     assert (
         newest.remaining_faults.lower
         < newest.remaining_faults.estimate

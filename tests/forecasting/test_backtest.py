@@ -9,6 +9,7 @@ from faultcast.extensions.registry import installed
 from faultcast.forecasting.backtest import HEADLINE, NAIVE, Trial, replay, replay_dates
 from faultcast.forecasting.distribution import LEVELS
 from faultcast.forecasting.scoring import combine_scores, pinball_loss, score_trials, verdict
+from faultcast.scoping.scopes import Scope, ScopedProject
 from faultcast.timescale import DAY, WEEK, YEAR
 from tests.support.histories import series_on, steady_days
 
@@ -18,7 +19,12 @@ SHARP, BLUNT = [8, 9, 10, 11, 12], [0, 5, 10, 15, 20]
 
 def replayed(series, dates, models=("exponential",)):
     chosen = [installed().model(name) for name in models]
-    return list(replay(series, series.before, dates, chosen, HORIZONS))
+
+    def known_on(date):
+        past = series.before(date)
+        return ScopedProject("p", date, [Scope("all", "all", past)], {}, [], past.created, {}, {})
+
+    return list(replay(series, known_on, dates, chosen, HORIZONS))
 
 
 def trials_of(actuals, headline=SHARP, naive=BLUNT, every=WEEK):

@@ -21,6 +21,10 @@ from faultcast.timescale import DAY, WEEK
 _WEEKS_PER_QUARTER = 13
 
 
+def estimate(found: tuple[float, float, float | None] | None) -> Estimate | None:
+    return None if found is None else Estimate(estimate=found[0], lower=found[1], upper=found[2])
+
+
 def mtbf_figures(predictive: Predictive) -> dict[str, float]:
     mtbf, margin = WEEK / predictive.rate, math.exp(Z_90 * predictive.rate_log_spread)
     return {
@@ -84,6 +88,6 @@ def backlog_figures(series: Series) -> Backlog:
     half, most = (time_to_close(series, share) for share in (0.5, 0.9))
     return Backlog(
         median_open_age_seconds=median_open_age(series),
-        median_close_seconds=Estimate(**half._asdict()) if half else None,
-        ninety_percent_close_seconds=Estimate(**most._asdict()) if most else None,
+        median_close_seconds=estimate(half),
+        ninety_percent_close_seconds=estimate(most),
     )

@@ -128,6 +128,21 @@ class Port(Result):
     remaining_faults: float | None
 
 
+class Timeline(Result):
+    """Each list ends with the period that ends at `as_of`. Bulk imports are left out."""
+
+    period_days: int
+    reports: list[int]
+    """The first period may be short."""
+    fitted_model: str | None
+    fitted: list[float]
+    """What that model expects in each period, with the change points if there are any."""
+    mtbf_seconds: list[float]
+    """At the end of each period, from the reports known by then."""
+    mtbf_lower_seconds: list[float]
+    mtbf_upper_seconds: list[float]
+
+
 class ScopeAssessment(Result):
     scope: str
     kind: ScopeKind
@@ -152,6 +167,7 @@ class ScopeAssessment(Result):
     components: list[ComponentShare] = []
     """The largest source of reports first."""
     port: Port | None = None
+    timeline: Timeline | None = None
     notes: list[str] = []
 
 

@@ -4,16 +4,17 @@ from typing import Any
 
 from faultcast.assessment import figures
 from faultcast.assessment.changes import Changes, changes_in_series
-from faultcast.assessment.fits import component_shares, describe_fit, port_verdict
+from faultcast.assessment.fits import best_fit, component_shares, describe_fit, port_verdict
 from faultcast.assessment.memory import ScopeMemory
-from faultcast.assessment.remaining import remaining_faults
+from faultcast.assessment.notes import scope_notes
 from faultcast.assessment.results import Estimate, ScopeAssessment
 from faultcast.assessment.settings import Settings
 from faultcast.assessment.targets import Standing, judge_targets
-from faultcast.fitting.growth import GrowthModel
+from faultcast.assessment.timeline import timeline
 from faultcast.forecasting.fits import data_for
-from faultcast.forecasting.headline import Headline, forecast_series
+from faultcast.forecasting.headline import Headline
 from faultcast.forecasting.outlook import rate_outlook
+from faultcast.forecasting.scope import forecast_scope
 from faultcast.forecasting.surge import surprise
 from faultcast.forecasting.trend import Trend, find_trend
 from faultcast.scoping.scopes import Scope, ScopedProject
@@ -26,12 +27,8 @@ def assess_scope(
     scope: Scope, project: ScopedProject, settings: Settings, memory: ScopeMemory
 ) -> tuple[ScopeAssessment, ScopeMemory]:
     series = scope.series
-    models = settings.models
-    if scope.kind == "component":
-        # These scopes are many and long, and the other models would double their cost.
-        models = [model for model in models if isinstance(model, GrowthModel)]
-    headline = forecast_series(series, models, memory.fits, memory.record)
-    left, notes = remaining_faults(scope, project, headline) if len(series) else (None, [])
+    forecast = forecast_scope(scope, project, settings.models, memory.fits, memory.record)
+    headline, left = forecast.headline, figures.estimate(forecast.remaining)
     trend = find_trend(headline.series) if headline else None
     standing = _standing(scope, headline, trend, left) if headline else None
     result = ScopeAssessment(
@@ -43,7 +40,7 @@ def assess_scope(
         remaining_faults=left,
         backlog=figures.backlog_figures(series),
         targets=judge_targets(scope.targets, standing, series.end),
-        notes=_notes(scope, headline) + notes,
+        notes=list(scope_notes(scope, project, forecast)),
     )
     if headline is None or not len(series):
         return result, ScopeMemory()
@@ -55,6 +52,10 @@ def assess_scope(
         )
         fields |= _models(headline, changes, settings)
         remembered.change_point_fit = changes.fit.state if changes.fit else None
+        if scope is project.scopes[0]:
+            fields["timeline"] = timeline(
+                headline, changes.fit if changes.points else best_fit(headline.fits)
+            )
     return result.model_copy(update=fields), remembered
 
 
@@ -66,18 +67,6 @@ def _standing(
         # A release runs dry even if its reports have not begun to slow.
         outlook = outlook._replace(slope=-headline.predictive.rate / max(left.estimate, 1.0))
     return Standing(headline.predictive, outlook, left, has_reports=len(scope.series) > 0)
-
-
-def _notes(scope: Scope, headline: Headline | None) -> list[str]:
-    if not len(scope.series):
-        return ["No reports yet."]
-    if headline is None:
-        return ["No forecast yet: the reports span less than two days."]
-    return [
-        f"The {reports:,} reports of {to_moment(day):%Y-%m-%d} look like a bulk import. "
-        "They are counted, but left out of the estimates."
-        for day, reports in headline.imports
-    ]
 
 
 def _forecast(scope: Scope, headline: Headline, trend: Trend | None, settings: Settings) -> Fields:

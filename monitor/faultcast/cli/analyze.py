@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from faultcast import api
+from faultcast.cli import gate
 from faultcast.cli.options import AsOf, ConfigFile, Json, Models, Release, Source
 from faultcast.cli.summary import print_summary
 
@@ -23,6 +24,9 @@ def analyze(
     ] = None,
     config: ConfigFile = None,
     as_json: Json = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit with 1 if a target is missed.")
+    ] = False,
 ) -> None:
     """Assess one project, without a daemon."""
     assessment = api.analyze(
@@ -37,3 +41,5 @@ def analyze(
         print(json.dumps(assessment.to_dict(), indent=2))
     else:
         print_summary(assessment, with_details=bool(models))
+    if check and not gate.passes(assessment):
+        raise typer.Exit(1)

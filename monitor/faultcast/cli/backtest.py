@@ -4,6 +4,7 @@ import json
 import logging
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from time import monotonic
@@ -97,9 +98,7 @@ def _run(plan: _Plan, release: str | None) -> _Result:
     name = project.name if release is None else f"{project.name}, release {release}"
     models = project.chosen_models(installed())
 
-    def known_on(date: float) -> Series:
-        return plan.source.scoped(date, release).scopes[0].series
-
+    known_on = partial(plan.source.scoped, release=release)
     dates = _with_progress(name, plan.dates)
     trials = list(replay(plan.whole, known_on, dates, models, project.horizons))
     if not trials:

@@ -6,6 +6,7 @@ from faultcast.assessment.results import Assessment, ModelResult
 from faultcast.cli.terminal import results_console, table
 from faultcast.presenting.sentences import change, headline_facts, signal_facts
 from faultcast.presenting.tables import models_left_out, tables
+from faultcast.presenting.verdict import verdict
 
 
 def print_summary(assessment: Assessment, *, with_details: bool) -> None:
@@ -13,6 +14,8 @@ def print_summary(assessment: Assessment, *, with_details: bool) -> None:
     part = "" if scope.kind == "all" else f", {scope.scope}"
     moment = f", as of {assessment.as_of:%Y-%m-%d %H:%M} UTC" if assessment.as_of else ""
     console.print(f"{assessment.project}{part}{moment}", style="bold")
+    if assessment.as_of:
+        console.print(verdict(assessment).text)
     console.print("\n".join(_lines(assessment)))
     for each in tables(assessment):
         console.print()

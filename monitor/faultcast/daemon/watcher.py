@@ -13,7 +13,7 @@ from faultcast.config.trackers import TrackerConfig
 from faultcast.daemon.refit import Validity, inputs_digest, parse, refit
 from faultcast.errors import FaultcastError, QuotaError, StoppedError, StoreError
 from faultcast.extensions.registry import Registry
-from faultcast.serving.snapshot import ProjectView, Snapshot
+from faultcast.serving.snapshot import Estimates, ProjectView, Snapshot
 from faultcast.serving.status import Outcome, ProjectStatus, TrackerStatus
 from faultcast.store.database import Store, StoredResult
 from faultcast.store.ledger import SyncState
@@ -51,7 +51,7 @@ class Watcher:
         self._resume_at: dict[str, float] = {}
         self._refit = Outcome()
         self._validity: Validity | None = None
-        self._view = ProjectView.of(self.status)
+        self._estimates: Estimates | None = None
         self._retired = threading.Event()
         self._publishing = threading.Lock()
         self.has_settled = False
@@ -184,11 +184,11 @@ class Watcher:
     def _adopt(self, stored: StoredResult) -> None:
         if assessment := parse(Assessment, stored.assessment):
             self._validity = parse(Validity, stored.key)
-            self._view = self._view.with_assessment(assessment)
+            self._estimates = Estimates.of(assessment)
 
     def _publish(self) -> None:
-        self._view = self._view.with_status(self.status)
+        view = ProjectView.of(self.status, self._estimates)
         with self._publishing:
             if not self._retired.is_set():
-                self._services.snapshot.put(self._view)
+                self._services.snapshot.put(view)
         self.has_settled = self._validity is not None or not self.status.is_healthy

@@ -9,8 +9,10 @@ from faultcast.errors import InputError
 from faultcast.fitting.model import Model
 from faultcast.forecasting import adaptive
 from faultcast.forecasting.distribution import Count
-from faultcast.forecasting.headline import Headline, forecast_series
-from faultcast.forecasting.record import expected_ahead
+from faultcast.forecasting.headline import Headline
+from faultcast.forecasting.record import expected_between
+from faultcast.forecasting.scope import forecast_scope
+from faultcast.scoping.scopes import ScopedProject
 from faultcast.scoping.series import Series
 from faultcast.timescale import DAY, WEEK, YEAR, describe_duration, format_duration, start_of_day
 
@@ -59,7 +61,7 @@ def replay_dates(name: str, whole: Series, horizons: Sequence[float], every: flo
 
 def replay(
     whole: Series,
-    known_on: Callable[[float], Series],
+    known_on: Callable[[float], ScopedProject],
     dates: Iterable[float],
     models: Sequence[Model],
     horizons: Sequence[float],
@@ -67,9 +69,11 @@ def replay(
     """Forecasts see only `known_on(date)`. A horizon that outruns `whole` is not tried."""
     last: Headline | None = None
     for date in dates:
-        past = known_on(date)
+        project = known_on(date)
+        scope, past = project.scopes[0], project.scopes[0].series
         memory = (last.states, last.record) if last else ({}, ())
-        if not (len(past) and (last := forecast_series(past, models, *memory))):
+        last = forecast_scope(scope, project, models, *memory).headline
+        if not (last and len(past)):
             continue
         for horizon in horizons:
             if date + horizon <= whole.end:
@@ -81,7 +85,7 @@ def replay(
 def _forecasts(past: Series, headline: Headline, weeks: float) -> dict[str, Count]:
     counts = {}
     for fit in headline.fits:
-        if (ahead := expected_ahead(fit, np.array([0, weeks]))) is not None:
+        if (ahead := expected_between(fit, fit.end + np.array([0, weeks]))) is not None:
             counts[fit.model] = Count(min(float(ahead[-1]), _LARGEST_MEAN))
     recent = _reports(past, past.end - _NAIVE_WEEKS * WEEK, past.end)
     return counts | {

@@ -78,6 +78,10 @@ class Predictive:
     def within(self, weeks: float) -> Count:
         return self.spread.around(float(np.interp(weeks, WEEKS_AHEAD, self.expected)), weeks)
 
+    def running_out(self, total: float) -> "Predictive":
+        """The same start, slowing so that no more than `total` reports are ever expected."""
+        return Predictive(-total * np.expm1(-self.expected / total), self.spread)
+
     @property
     def rate(self) -> float:
         """Reports per week, now."""

@@ -9,7 +9,7 @@ from faultcast.fitting.arrays import Array
 from faultcast.fitting.result import Fit
 from faultcast.forecasting import adaptive
 from faultcast.forecasting.distribution import WEEKS_AHEAD, Predictive
-from faultcast.forecasting.record import SPAN, STRIDE, PastForecast, expected_ahead
+from faultcast.forecasting.record import SPAN, STRIDE, PastForecast, expected_between
 from faultcast.scoping.series import Series
 from faultcast.timescale import WEEK
 
@@ -31,8 +31,12 @@ def combine(
     series: Series, path: adaptive.RatePath, fits: Sequence[Fit], record: Sequence[PastForecast]
 ) -> Ensemble:
     base = path.rate[-1] * WEEKS_AHEAD
-    ahead = {fit.model: expected_ahead(fit, WEEKS_AHEAD) for fit in fits}
-    curves = {name: _held_near(base, curve) for name, curve in ahead.items() if curve is not None}
+    ahead = {fit.model: expected_between(fit, fit.end + WEEKS_AHEAD) for fit in fits}
+    curves = {
+        name: _held_near(base, np.concatenate(([0.0], rises.cumsum())))
+        for name, rises in ahead.items()
+        if rises is not None
+    }
     weights = np.insert(_model_weights(series, list(curves), record), 0, 1.0)
     weights /= weights.sum()
     expected = weights @ np.array([base, *curves.values()])

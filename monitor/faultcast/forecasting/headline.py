@@ -1,4 +1,4 @@
-"""One series in, one forecast out. The assessment and the backtest both come through here."""
+"""Fits the models to a series and combines them into its headline."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

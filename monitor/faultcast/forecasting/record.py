@@ -60,27 +60,24 @@ def update_record(
     return record, states
 
 
-def expected_ahead(fit: Fit, weeks: Array) -> Array | None:
-    """The reports expected within each span from the fit's end; None if its curve is unusable."""
+def expected_between(fit: Fit, edges: Array) -> Array | None:
+    """The reports expected from each time to the next; None if the fit has no usable curve."""
     if fit.curve is None:
         return None
     try:
         with np.errstate(all="ignore"):
-            rises = fit.curve.between(fit.end + weeks[:-1], fit.end + weeks[1:])
-            totals = np.concatenate(([0.0], np.minimum(rises, 1e15).cumsum()))
+            rises: Array = np.minimum(fit.curve.between(edges[:-1], edges[1:]), 1e15)
     except Exception:
         log.debug("the curve of %s failed", fit.model, exc_info=True)
         return None
-    return totals if totals.shape == weeks.shape and (rises >= 0).all() else None
+    return rises if rises.shape == (len(edges) - 1,) and (rises >= 0).all() else None
 
 
 def _weekly(fits: Sequence[Fit]) -> Mapping[str, list[float] | None]:
-    ahead = {fit.model: expected_ahead(fit, np.arange(STRIDE + 1.0)) for fit in fits}
+    ahead = {fit.model: expected_between(fit, fit.end + np.arange(STRIDE + 1.0)) for fit in fits}
     return {
-        name: None
-        if totals is None
-        else [float(f"{rise:.5g}") for rise in np.diff(totals).tolist()]
-        for name, totals in ahead.items()
+        name: None if rises is None else [float(f"{rise:.5g}") for rise in rises.tolist()]
+        for name, rises in ahead.items()
     }
 
 

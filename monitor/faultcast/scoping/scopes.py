@@ -77,7 +77,7 @@ def scope_project(
     release_dates = _release_dates(histories, end)
     slicer = _Slicer(bugs, end, effort.before(end) if effort else None, release_dates)
     if release is not None:
-        scopes = [slicer.release(release)]
+        scopes = [replace(slicer.release(release), targets=_release_targets(project, release))]
     else:
         scopes = [
             Scope(ALL, "all", slicer.whole(), project.targets),
@@ -95,6 +95,15 @@ def scope_project(
         releases={name: bugs.created[rows] for name, rows in slicer.releases.items()},
         release_dates=release_dates,
     )
+
+
+def _release_targets(project: ProjectConfig, release: str) -> Targets:
+    """Those of a configured scope that is just this release, else the project's."""
+    for scope in project.scopes:
+        narrower = scope.severity or scope.label or scope.component or scope.since
+        if matches((release,), scope.release) and not narrower:
+            return scope.targets
+    return project.targets
 
 
 def _release_dates(histories: Sequence[History], end: float) -> dict[str, float]:

@@ -2,9 +2,11 @@
 
 import threading
 import time
-from dataclasses import dataclass, field, replace
+import zlib
+from dataclasses import dataclass
 
 from faultcast.assessment.results import Assessment
+from faultcast.presenting.verdict import Verdict, verdict
 from faultcast.serving.metrics.estimates import assessment_samples
 from faultcast.serving.metrics.exposition import Rendered, join, render
 from faultcast.serving.metrics.health import daemon_samples, project_samples
@@ -15,22 +17,41 @@ _JOINING_SHARE = 0.02
 
 
 @dataclass(frozen=True)
+class Estimates:
+    """An assessment in the compact forms that are served. A fleet holds thousands."""
+
+    lines: Rendered
+    verdict: Verdict
+    reports: int
+    mtbf_seconds: float | None
+    packed: bytes
+
+    @classmethod
+    def of(cls, assessment: Assessment) -> "Estimates":
+        return cls(
+            lines=render(assessment_samples(assessment)),
+            verdict=verdict(assessment),
+            reports=assessment.scopes[0].reports,
+            mtbf_seconds=assessment.scopes[0].mtbf_seconds,
+            packed=zlib.compress(assessment.model_dump_json().encode(), level=1),
+        )
+
+    def assessment(self) -> Assessment:
+        return Assessment.model_validate_json(zlib.decompress(self.packed))
+
+
+@dataclass(frozen=True)
 class ProjectView:
     """One project's part of the snapshot."""
 
     status: ProjectStatus
     status_lines: Rendered
-    estimate_lines: Rendered = field(default_factory=dict)
+    estimates: Estimates | None = None
+    """None until the first sync has completed and been assessed."""
 
     @classmethod
-    def of(cls, status: ProjectStatus) -> "ProjectView":
-        return cls(status, render(project_samples(status)))
-
-    def with_status(self, status: ProjectStatus) -> "ProjectView":
-        return replace(self, status=status, status_lines=render(project_samples(status)))
-
-    def with_assessment(self, assessment: Assessment) -> "ProjectView":
-        return replace(self, estimate_lines=render(assessment_samples(assessment)))
+    def of(cls, status: ProjectStatus, estimates: Estimates | None) -> "ProjectView":
+        return cls(status, render(project_samples(status)), estimates)
 
 
 class Snapshot:
@@ -54,6 +75,9 @@ class Snapshot:
         self.daemon = status
         self._changed.set()
 
+    def view(self, project: str) -> ProjectView | None:
+        return self._views.get(project)
+
     def views(self) -> list[ProjectView]:
         return [view for _, view in sorted(self._views.copy().items())]
 
@@ -61,9 +85,9 @@ class Snapshot:
         """Bring the exposition up to date."""
         with self._joining:
             self._changed.clear()
-            parts = [
-                part for view in self.views() for part in (view.estimate_lines, view.status_lines)
-            ]
+            views = self.views()
+            parts = [view.estimates.lines for view in views if view.estimates]
+            parts += [view.status_lines for view in views]
             self.exposition = join([*parts, render(daemon_samples(self.daemon))])
 
     def keep_flushed(self, stop: threading.Event) -> None:

@@ -12,8 +12,8 @@ from faultcast.serving.metrics.catalog import FAMILIES, Family, Sample
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
-Rendered = Mapping[Family, bytes]
-"""Each family's sample lines, without the family's header."""
+Rendered = Mapping[str, bytes]
+"""The sample lines under each family's name, without its header."""
 
 
 def render(samples: Iterable[Sample]) -> Rendered:
@@ -23,7 +23,8 @@ def render(samples: Iterable[Sample]) -> Rendered:
         if value is not None and math.isfinite(value):
             series[family][labels] = value
     return {
-        family: _text(family, values)[len(_header(family)) :] for family, values in series.items()
+        family.name: _text(family, values)[len(_header(family)) :]
+        for family, values in series.items()
     }
 
 
@@ -31,7 +32,7 @@ def join(parts: Sequence[Rendered]) -> bytes:
     """One exposition, with each family's lines together under its header."""
     pieces: list[bytes] = []
     for family in FAMILIES:
-        if lines := [part[family] for part in parts if family in part]:
+        if lines := [part[family.name] for part in parts if family.name in part]:
             pieces += [_header(family), *lines]
     return b"".join(pieces)
 

@@ -1,0 +1,57 @@
+"""The one sentence that says how a project is doing."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from faultcast.assessment.results import Assessment, ScopeAssessment
+from faultcast.presenting.sentences import amount, goal, percent
+
+Level = Literal["bad", "warning", "good", "unknown"]
+
+_AT_RISK = 0.5
+_BY_TREND: dict[str, tuple[Level, str]] = {
+    "worsening": ("warning", "Reports are coming faster."),
+    "steady": ("good", "Reports are arriving at a steady rate."),
+    "improving": ("good", "Reports are slowing down."),
+}
+
+
+class Verdict(NamedTuple):
+    level: Level
+    text: str
+
+
+def verdict(assessment: Assessment) -> Verdict:
+    """The gravest thing that can be said."""
+    first = assessment.scopes[0]
+    concerns = [each for scope in assessment.scopes for each in _target_concerns(scope, first)]
+    if concerns := [*concerns, *_signals(first)]:
+        return min(concerns, key=lambda concern: concern.level != "bad")
+    targets = [target for scope in assessment.scopes for target in scope.targets]
+    on_target = " Its targets are met or on course." if targets else ""
+    if first.trend:
+        level, text = _BY_TREND[first.trend.direction]
+        return Verdict(level, text + on_target)
+    if not first.reports:
+        return Verdict("unknown", "No bug reports yet.")
+    return Verdict("unknown", "Too few dated reports to tell a trend." + on_target)
+
+
+def _target_concerns(scope: ScopeAssessment, first: ScopeAssessment) -> Iterator[Verdict]:
+    where = "" if scope is first else f" in {scope.scope}"
+    for target in scope.targets:
+        if target.miss_probability is None:
+            yield Verdict("warning", f"No estimate for a target{where}: {goal(target)}.")
+        elif target.is_due and not target.met:
+            yield Verdict("bad", f"A target is missed{where}: {goal(target)}.")
+        elif not target.is_due and target.miss_probability > _AT_RISK:
+            chance = percent(target.miss_probability)
+            yield Verdict("warning", f"A target is at risk{where} ({chance}): {goal(target)}.")
+
+
+def _signals(scope: ScopeAssessment) -> Iterator[Verdict]:
+    if (surge := scope.surge) and surge.is_surge:
+        counts = f"{surge.observed:,} in 28 days, against {amount(surge.expected)} forecast"
+        yield Verdict("warning", f"A surge of reports: {counts}.")
+    if scope.port and scope.port.regressing:
+        yield Verdict("warning", "The port is regressing: its MTBF is falling.")
