@@ -39,9 +39,9 @@ class StopsAtShortPage(GitHubTracker):
                 return
 
 
-class IgnoresCursor(GitHubTracker):
+class GivesNoCursor(GitHubTracker):
     def pages(self, since, cursor):
-        return super().pages(since, None)
+        return (replace(page, cursor=None) for page in super().pages(since, cursor))
 
 
 class IgnoresSince(GitHubTracker):

@@ -22,7 +22,7 @@ FAULTS = [
     Fault("changes", broken.SeesOnlyNewReports, WRONG_REPORTS),
     Fault("bulk_edit", broken.StepsPastLastUpdate, WRONG_REPORTS),
     Fault("edit_during_sync", broken.NumbersPagesByUpdate, "an edit hid"),
-    Fault("resumption", broken.IgnoresCursor, "started again"),
+    Fault("resumption", broken.GivesNoCursor, "started again"),
     Fault("resumption", broken.Swallows, NO_ERROR),
     Fault("idle_sync", broken.IgnoresSince, "too much"),
     Fault("deletion", broken.NeverForgets, WRONG_REPORTS),
