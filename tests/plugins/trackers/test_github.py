@@ -4,8 +4,16 @@ from datetime import UTC, datetime, timedelta, timezone
 import pytest
 from pydantic import ValidationError
 
-from faultcast.plugin import PULL_REQUEST, CredentialError, NotFoundError, QuotaError, Release
+from faultcast.plugin import (
+    PULL_REQUEST,
+    CredentialError,
+    NotFoundError,
+    QuotaError,
+    Release,
+    TrackerError,
+)
 from faultcast.testing import Answer, TrackerContract, not_applicable
+from faultcast.testing.replica import Replica
 from faultcast_plugins.trackers.github import GitHubSettings, GitHubTracker
 from tests.support.servers.github import GitHubServer
 from tests.support.servers.syncing import day, numbers_of, opened, report, reports_of
@@ -92,6 +100,16 @@ def test_a_pass_resumes_at_its_cursor_or_starts_again_if_that_is_stale(server, t
     assert numbers_of(tracker.pages(None, cursor)) == ALL
     server.expire_cursors()
     assert numbers_of(tracker.pages(None, cursor)) == ALL
+
+
+def test_a_sync_that_starts_again_is_not_taken_for_a_loop(server):
+    replica = Replica(GitHubTracker, server.settings())
+    server.inject(Answer(400), after=1)
+    with pytest.raises(TrackerError):
+        replica.sync()
+    server.inject(Answer(422))
+    replica.sync()
+    assert sorted(map(int, replica.rows())) == ALL
 
 
 def test_a_renamed_repository_is_followed(server, tracker):
