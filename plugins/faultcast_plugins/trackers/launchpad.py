@@ -1,0 +1,222 @@
+"""Bugs and releases of a project, or of a distribution's package, on Launchpad."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any, Generic, TypeVar
+from urllib.parse import quote, unquote
+
+from pydantic import AwareDatetime, BaseModel, Field, field_validator
+
+from faultcast.plugin import (
+    CredentialError,
+    Credentials,
+    Cursor,
+    HttpSettings,
+    HttpTracker,
+    Page,
+    Release,
+    Reply,
+    Report,
+    SyncContext,
+    TrackerError,
+)
+
+_PAGE_SIZE = 75
+_TICK = timedelta(microseconds=1)
+# A search that names no status finds only open bugs.
+_STATUSES = (
+    "New", "Incomplete", "Incomplete (with response)", "Incomplete (without response)",
+    "Confirmed", "Triaged", "In Progress", "Fix Committed", "Fix Released",
+    "Opinion", "Invalid", "Won't Fix", "Expired",
+)  # fmt: skip
+_NEWER_STATUSES = ("Deferred", "Does Not Exist")
+_NAME = r"[a-z0-9][a-z0-9+.-]*"
+_BROWSER_URL = re.compile(
+    rf"(?:https?://)?(?:(?:www|bugs|code|answers|blueprints)\.)?launchpad\.net/"
+    rf"(?!(?:bugs|projects|people)(?:[/?#]|$))({_NAME})"
+    rf"(?:(?:/{_NAME})?(/\+source/{_NAME}))?(?:[/?#].*)?"
+)
+
+EntryT = TypeVar("EntryT")
+_Position = tuple[datetime, int]
+
+
+class LaunchpadSettings(HttpSettings):
+    url: str = "https://api.launchpad.net/1.0"
+    project: str
+    token_consumer: str = "faultcast"
+
+    @field_validator("project")
+    @classmethod
+    def _require_project_or_package(cls, project: str) -> str:
+        if not re.fullmatch(rf"{_NAME}(?:/\+source/{_NAME})?", project):
+            raise ValueError("must be written as in its address: widget, or ubuntu/+source/widget")
+        return project
+
+    def subject(self) -> str:
+        return self.project
+
+
+class _Collection(BaseModel, Generic[EntryT]):
+    entries: list[EntryT]
+    next_collection_link: str | None = None
+
+
+class _Task(BaseModel):
+    bug_link: Annotated[str, Field(pattern=r"/bugs/[0-9]{1,18}$")]
+    status: str
+    importance: str
+    is_complete: bool
+    date_created: AwareDatetime
+    date_closed: AwareDatetime | None = None
+
+    @property
+    def bug(self) -> int:
+        return int(self.bug_link.rpartition("/")[2])
+
+    @property
+    def position(self) -> _Position:
+        return self.date_created, self.bug
+
+    def to_report(self, is_duplicate: bool) -> Report:
+        resolution = self.status if self.is_complete else ""
+        return Report(
+            id=str(self.bug),
+            created=self.date_created,
+            closed=self.date_closed if self.is_complete else None,
+            is_closed=self.is_complete or is_duplicate,
+            resolution="Duplicate" if is_duplicate else resolution,
+            severity=self.importance,
+        )
+
+
+class _Release(BaseModel):
+    version: str
+    date_released: AwareDatetime | None
+
+
+class LaunchpadTracker(HttpTracker[LaunchpadSettings]):
+    """Bugs of a Launchpad project or source package."""
+
+    kind = "launchpad"
+    settings_class = LaunchpadSettings
+
+    def __init__(self, settings: LaunchpadSettings, context: SyncContext) -> None:
+        super().__init__(settings, context)
+        self._newer_statuses = list(_NEWER_STATUSES)
+
+    def pages(self, since: datetime | None, cursor: Cursor | None) -> Iterator[Page]:
+        after = (datetime.fromisoformat(cursor["created"]), cursor["bug"]) if cursor else None
+        has_more = True
+        while has_more:
+            tasks, has_more = self._tasks_after(after, since, omit_duplicates=False)
+            if not tasks:
+                return
+            last = max(task.position for task in tasks)
+            originals = self._originals(after, last, since)
+            after = last
+            yield Page(
+                reports=[task.to_report(task.bug not in originals) for task in tasks],
+                cursor={"created": last[0].isoformat(), "bug": last[1]} if has_more else None,
+            )
+
+    def releases(self) -> Iterator[Release]:
+        reply = self.http.get(f"/{self.settings.project}/releases", tolerate=(404,))
+        if reply.status == 404:
+            # Packages and distributions have none; a project that is gone fails here.
+            self.http.get(f"/{self.settings.project}")
+            return
+        for collection in self._follow(reply, _Collection[_Release]):
+            for release in collection.entries:
+                # A date may be entered ahead of the release, as an estimate.
+                if release.date_released and release.date_released <= datetime.now(UTC):
+                    yield Release(release.version, release.date_released)
+
+    def credentials(self, token: str) -> Credentials:
+        key, _, secret = token.partition(":")
+        if not key:  # Launchpad would take that for an anonymous request.
+            raise CredentialError("a Launchpad token is written ACCESS_TOKEN:ACCESS_SECRET")
+        fields = {
+            "consumer_key": self.settings.token_consumer,
+            "token": key,
+            "version": "1.0",
+            "signature_method": "PLAINTEXT",
+            "signature": f"&{secret}",
+        }
+        signed = ", ".join(f'oauth_{name}="{quote(text, "")}"' for name, text in fields.items())
+        return Credentials(headers={"Authorization": f'OAuth realm="Launchpad", {signed}'})
+
+    @classmethod
+    def settings_from(cls, source: str) -> dict[str, Any] | None:
+        if source.startswith("launchpad:"):
+            return {"project": source.removeprefix("launchpad:")}
+        match = _BROWSER_URL.fullmatch(unquote(source))
+        return {"project": match[1] + (match[2] or "")} if match else None
+
+    def _originals(
+        self, after: _Position | None, last: _Position, since: datetime | None
+    ) -> set[int]:
+        """The bugs up to `last` that are no duplicates. A task itself does not say."""
+        bugs: set[int] = set()
+        has_more = True
+        while has_more and (after is None or after < last):
+            tasks, has_more = self._tasks_after(after, since, omit_duplicates=True)
+            bugs.update(task.bug for task in tasks)
+            after = max((task.position for task in tasks), default=last)
+        return bugs
+
+    def _tasks_after(
+        self, after: _Position | None, since: datetime | None, *, omit_duplicates: bool
+    ) -> tuple[list[_Task], bool]:
+        """The next tasks in order of creation, and whether more follow.
+
+        Links count rows, so a deletion would hide one. They are followed only to get past tasks
+        that were created at the same instant as `after`.
+        """
+        params = {
+            "ws.op": "searchTasks",
+            "ws.size": _PAGE_SIZE,
+            "order_by": ["datecreated", "id"],
+            "omit_duplicates": str(omit_duplicates).lower(),
+            "created_since": after and _just_before(after[0]),
+            "modified_since": since and _just_before(since),
+        }
+        for found in self._follow(self._search(params), _Collection[_Task]):
+            if after and any(task.date_created < after[0] for task in found.entries):
+                raise TrackerError(f"{self.settings.url} ignores the date that a page starts at")
+            if tasks := [task for task in found.entries if not after or task.position > after]:
+                return tasks, found.next_collection_link is not None
+        return [], False
+
+    def _search(self, params: dict[str, Any]) -> Reply:
+        """Search every status, but for the newer ones that this server refuses by name."""
+        target = f"/{self.settings.project}"
+        while True:
+            query = params | {"status": [*_STATUSES, *self._newer_statuses]}
+            reply = self.http.get(target, query, tolerate=(400,))
+            if reply.status != 400:
+                return reply
+            refused = [name for name in self._newer_statuses if f'"{name}"'.encode() in reply.body]
+            if not refused:
+                raise TrackerError(f"{self.settings.url} refused a search of {target} (HTTP 400)")
+            self._newer_statuses.remove(refused[0])
+
+    def _follow(
+        self, reply: Reply, shape: type[_Collection[EntryT]]
+    ) -> Iterator[_Collection[EntryT]]:
+        previous: list[EntryT] = []
+        followed = set()
+        while link := (collection := reply.parse(shape)).next_collection_link:
+            if link in followed or collection.entries in ([], previous):
+                raise TrackerError(f"{self.settings.url} links to pages that do not move on")
+            followed.add(link)
+            previous = collection.entries
+            yield collection
+            reply = self.http.get(link)
+        yield collection
+
+
+def _just_before(moment: datetime) -> str:
+    """Launchpad's bounds are exclusive, and must be in UTC."""
+    return (moment.astimezone(UTC) - _TICK).isoformat()

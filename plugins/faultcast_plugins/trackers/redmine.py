@@ -1,0 +1,197 @@
+"""Issues and versions of a Redmine project."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time
+from functools import cached_property
+from typing import Any
+
+from pydantic import AwareDatetime, BaseModel, field_validator
+
+from faultcast.plugin import (
+    CredentialError,
+    Credentials,
+    Cursor,
+    HttpSettings,
+    HttpTracker,
+    Page,
+    Release,
+    Reply,
+    Report,
+    TrackerError,
+)
+
+_PAGE_SIZE = 100
+_IDENTIFIER = r"[a-z0-9][a-z0-9_-]*"
+_PROJECT = rf"/projects/(?P<project>{_IDENTIFIER})"
+# Jira's addresses look the same, but its project keys are in capitals.
+_BROWSER_URLS = (
+    re.compile(rf"(?P<url>https?://[^?#]+){_PROJECT}/(?:issues|roadmap|activity)(?:[/?#].*)?"),
+    re.compile(rf"(?P<url>https?://[^?#]*redmine[^?#]*){_PROJECT}(?:[/?#].*)?"),
+)
+
+
+class RedmineSettings(HttpSettings):
+    project: str
+
+    @field_validator("project", mode="before")
+    @classmethod
+    def _require_identifier(cls, project: object) -> str:
+        if not isinstance(project, str | int) or not re.fullmatch(_IDENTIFIER, str(project)):
+            raise ValueError("must be the identifier that follows /projects/ in its address")
+        return str(project)
+
+    def subject(self) -> str:
+        return self.project
+
+
+class _Named(BaseModel):
+    name: str
+
+
+class _Status(_Named):
+    id: int
+    is_closed: bool | None = None
+
+
+class _Statuses(BaseModel):
+    issue_statuses: list[_Status]
+
+
+class _Relation(BaseModel):
+    issue_id: int
+    relation_type: str
+
+
+class _Issue(BaseModel):
+    id: int
+    tracker: _Named
+    status: _Status
+    priority: _Named | None = None
+    category: _Named | None = None
+    relations: list[_Relation] = []
+    created_on: AwareDatetime
+    updated_on: AwareDatetime
+    closed_on: AwareDatetime | None = None
+
+    def to_report(self, is_closed: bool) -> Report:
+        resolution = self.status.name if is_closed else ""
+        return Report(
+            id=str(self.id),
+            created=self.created_on,
+            updated=self.updated_on,
+            closed=self.closed_on if is_closed else None,  # It outlives a reopening.
+            is_closed=is_closed,
+            type=self.tracker.name,
+            resolution="Duplicate" if self._duplicates_another() else resolution,
+            severity=self.priority.name if self.priority else "",
+            components=(self.category.name,) if self.category else (),
+        )
+
+    def _duplicates_another(self) -> bool:
+        # The original lists the same relation.
+        return _Relation(issue_id=self.id, relation_type="duplicates") in self.relations
+
+
+class _Listing(BaseModel):
+    issues: list[_Issue]
+    total_count: int
+    limit: int
+
+    @property
+    def is_last(self) -> bool:
+        # The count is taken before the rows, so a full page may have pushed one out since.
+        return self.total_count <= len(self.issues) < self.limit
+
+
+class _Version(_Named):
+    status: str
+    due_date: date | None = None
+
+
+class _Versions(BaseModel):
+    versions: list[_Version]
+
+
+class _Account(BaseModel):
+    user: dict[str, Any]
+
+
+class RedmineTracker(HttpTracker[RedmineSettings]):
+    """Issues of a Redmine project."""
+
+    kind = "redmine"
+    settings_class = RedmineSettings
+
+    def pages(self, since: datetime | None, cursor: Cursor | None) -> Iterator[Page]:
+        after = (cursor or {}).get("after", 0)
+        while True:
+            listing = self._list(since, after)
+            self._require_login()
+            reports = [issue.to_report(self._is_closed(issue.status)) for issue in listing.issues]
+            if listing.is_last:
+                yield Page(reports=reports)
+                return
+            after = max(issue.id for issue in listing.issues)
+            yield Page(reports=reports, cursor={"after": after})
+
+    def releases(self) -> Iterator[Release]:
+        reply = self.http.get(f"/projects/{self.settings.project}/versions.json")
+        for version in reply.parse(_Versions).versions:
+            if version.status == "closed" and version.due_date:
+                yield Release(version.name, datetime.combine(version.due_date, time(), UTC))
+
+    def credentials(self, token: str) -> Credentials:
+        return Credentials(headers={"X-Redmine-API-Key": token})
+
+    def explain(self, reply: Reply) -> TrackerError | None:
+        error = super().explain(reply)
+        if reply.status == 403:
+            return CredentialError(
+                f"{error}; Redmine also says this if its REST web service is off "
+                "(Administration, Settings, API), or the project is archived or tracks no issues"
+            )
+        return error
+
+    @classmethod
+    def settings_from(cls, source: str) -> dict[str, Any] | None:
+        matches = (pattern.fullmatch(source) for pattern in _BROWSER_URLS)
+        return next((match.groupdict() for match in matches if match), None)
+
+    def _list(self, since: datetime | None, after: int) -> _Listing:
+        # By id and not by offset, so that neither an edit nor a deletion shifts a row.
+        params = {
+            "project_id": self.settings.project,
+            "status_id": "*",
+            "issue_id": f">={after + 1}",
+            "updated_on": since and f">={since.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            "sort": "id",
+            "include": "relations",
+            "limit": _PAGE_SIZE,
+        }
+        listing = self.http.get("/issues.json", params).parse(_Listing)
+        if any(issue.id <= after for issue in listing.issues):
+            raise TrackerError(
+                f"{self.settings.url} ignores the filter by issue id, so its pages do not move "
+                "on; if this Redmine is too old for that, read its CSV export instead"
+            )
+        if not listing.issues and not listing.is_last:
+            raise TrackerError(f"{self.settings.url} counts more issues but lists none of them")
+        return listing
+
+    def _require_login(self) -> None:
+        """Redmine treats a wrong or revoked key as none, and then lists only the public issues."""
+        if self.settings.token_env or self.settings.token_file:
+            self.http.get("/users/current.json").parse(_Account)
+
+    def _is_closed(self, status: _Status) -> bool:
+        is_closed = self._closes.get(status.id) if status.is_closed is None else status.is_closed
+        if is_closed is None:
+            raise TrackerError(f"{self.settings.url} does not say if status {status.id} is closed")
+        return is_closed
+
+    @cached_property
+    def _closes(self) -> dict[int, bool | None]:
+        """For old servers, whose issues do not say whether their status is a closed one."""
+        statuses = self.http.get("/issue_statuses.json").parse(_Statuses).issue_statuses
+        return {status.id: status.is_closed for status in statuses}
