@@ -1,0 +1,119 @@
+"""Reads a listing that is cut into numbered pages, and loses nothing when its rows shift.
+
+In order of creation an edit moves no row, but a deletion pulls an unread row onto a page that was
+already read. So where the tracker can filter by creation time, each request asks for the first
+page from the last time seen. Any other page counts only if it joins on to what was read.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from pydantic import AwareDatetime, BaseModel
+
+from faultcast.plugin import Cursor, Page, Report, TrackerError
+
+
+class Window(NamedTuple):
+    """Page number `page`, at `size` rows a page, of the reports created from `start` on."""
+
+    start: datetime | None
+    page: int
+    size: int
+
+    @property
+    def offset(self) -> int:
+        return (self.page - 1) * self.size
+
+
+class Rows(NamedTuple):
+    reports: Sequence[Report]
+    has_more: bool
+
+
+class _Place(BaseModel):
+    """The cursor: the window to read next, and what the one before it held."""
+
+    window: Window
+    last_created: AwareDatetime | None = None
+    last_ids: list[str] = []
+    rows_passed: int = 0
+
+
+class CreationWalk:
+    """`read` lists oldest first and heeds `Window.start`, unless `newest_first` is set."""
+
+    def __init__(
+        self, read: Callable[[Window], Rows], page_size: int, *, newest_first: bool = False
+    ) -> None:
+        self._read = read
+        self._page_size = page_size
+        self._newest_first = newest_first
+
+    def pages(self, cursor: Cursor | None) -> Iterator[Page]:
+        place = _Place.model_validate(cursor or {"window": (None, 1, self._page_size)})
+        previous: Sequence[Report] = ()
+        while True:
+            window, (reports, has_more) = self._read_on(place)
+            require_creation_order(reports, newest_first=self._newest_first)
+            if window.page > 1 and reports and reports == previous:
+                raise TrackerError("the tracker repeated a page, so its pages would never end")
+            if not has_more:
+                yield Page(reports=reports)
+                return
+            if not reports:
+                raise TrackerError("the tracker sent an empty page, but says that more follow")
+            place = _Place(
+                window=self._following(window, reports),
+                last_created=creation_second(reports[-1]),
+                last_ids=[report.id for report in reports],
+                rows_passed=window.offset + len(reports),
+            )
+            previous = reports
+            yield Page(reports=reports, cursor=place.model_dump(mode="json"))
+
+    def _read_on(self, place: _Place) -> tuple[Window, Rows]:
+        """The rows at `place`, or at the nearest page before it that leaves no gap."""
+        start, page, size = place.window
+        for number in range(page, 1, -1):
+            window = Window(start, number, size)
+            rows = self._read(window)
+            if self._joins_on(window, rows, place):
+                return window, rows
+        window = Window(start, 1, self._page_size)
+        return window, self._read(window)
+
+    def _joins_on(self, window: Window, rows: Rows, place: _Place) -> bool:
+        """Whether `rows` overlap what was read, or else the one row before them was read."""
+        if self._begins_in_known(rows, place):
+            return True
+        # Before an empty page comes the last one, which need not be full.
+        before = window.offset if rows.reports else min(window.offset, place.rows_passed)
+        return self._begins_in_known(self._read(Window(window.start, before, size=1)), place)
+
+    def _begins_in_known(self, rows: Rows, place: _Place) -> bool:
+        if not rows.reports or place.last_created is None:
+            return False
+        first, last = creation_second(rows.reports[0]), place.last_created
+        # Trackers differ in how they order a tie, so within one second only an id is proof.
+        is_passed = first > last if self._newest_first else first < last
+        return is_passed or rows.reports[0].id in place.last_ids
+
+    def _following(self, window: Window, reports: Sequence[Report]) -> Window:
+        last = creation_second(reports[-1])
+        if not self._newest_first and (window.start is None or last > window.start):
+            return Window(last, 1, self._page_size)
+        # The first page shows how many rows the server is willing to send.
+        size = len(reports) if window.page == 1 else window.size
+        return Window(window.start, window.page + 1, size)
+
+
+def creation_second(report: Report) -> datetime:
+    """Whole seconds, because a tracker may filter and sort more coarsely than it reports."""
+    return report.created.astimezone(UTC).replace(microsecond=0)
+
+
+def require_creation_order(reports: Sequence[Report], *, newest_first: bool = False) -> None:
+    seconds = [creation_second(report) for report in reports]
+    if seconds != sorted(seconds, reverse=newest_first):
+        raise TrackerError("the tracker did not list its reports in order of creation")

@@ -1,0 +1,127 @@
+import json
+from datetime import UTC, datetime
+
+import pytest
+from pydantic import ValidationError
+
+from faultcast.plugin import NotFoundError, Release
+from faultcast.testing import Answer, TrackerContract, not_applicable
+from faultcast_plugins.trackers.gitlab import GitLabSettings, GitLabTracker
+from tests.support.servers.gitlab import GitLabServer
+from tests.support.servers.syncing import day, numbers_of, opened, report, reports_of
+from tests.support.shared import shared_data
+
+ALL = list(range(1, 12))
+
+
+class TestContract(TrackerContract):
+    tracker = GitLabTracker
+    server = GitLabServer
+    test_server_zone = not_applicable("the API speaks UTC alone")
+
+
+@pytest.fixture
+def server():
+    with GitLabServer(map(report, ALL), project="acme.org/tools/widget", page_cap=3) as server:
+        yield server
+
+
+def read(server, **overrides):
+    with opened(GitLabTracker, server.settings(), **overrides) as tracker:
+        return list(tracker.pages(None, None))
+
+
+def test_recorded_issues_are_closed_at_an_unknown_time(server):
+    body = json.loads(shared_data("replies/gitlab/issues.json").read_text())
+    server.inject(Answer(200, body, {"X-Next-Page": ""}))
+    assert [(r.id, r.created, r.is_closed, r.closed) for r in reports_of(read(server))] == [
+        ("1", datetime(2017, 3, 17, 3, 44, 12, 73_000, UTC), True, None),
+        ("2", datetime(2017, 3, 18, 9, 52, 55, 303_000, UTC), True, None),
+    ]
+
+
+def test_issues_are_read_in_gitlabs_words(server, monkeypatch):
+    server.token = "right-key"
+    monkeypatch.setenv("TOKEN", "right-key")
+    server.put(report(1, closed=day(20), resolution="moved", labels=("type::bug",)))
+    server.put(report(2, closed=day(20), resolution="duplicate"))
+    server.put(report(3, type="incident", severity="HIGH", resolution="duplicate"))
+    reports = reports_of(read(server, token_env="TOKEN"))[:3]
+    assert [(r.type, r.resolution, r.severity, r.labels) for r in reports] == [
+        ("issue", "moved", "", ("type::bug",)),
+        ("issue", "duplicate", "", ()),
+        ("incident", "", "HIGH", ()),
+    ]
+
+
+def test_a_project_is_not_limited_to_the_deepest_offset(server):
+    server.deepest_offset = 3
+    assert set(numbers_of(read(server))) == set(ALL)
+
+
+def test_nothing_is_lost_if_a_proxy_drops_the_paging_headers(server):
+    server.intercept = lambda request: Answer(200, server.answer(request).body)
+    assert set(numbers_of(read(server))) == set(ALL)
+
+
+def test_a_project_is_found_by_its_id_or_a_former_name(server):
+    server.former_names = {"acme/old"}
+    assert read(server, project=4242) == read(server, project="acme/old") == read(server)
+
+
+def test_an_unknown_project_is_named(server):
+    with pytest.raises(NotFoundError, match=r"project acme/gadget not found .* private"):
+        read(server, project="acme/gadget")
+
+
+def test_releases_are_paged_and_leave_out_upcoming_ones(server):
+    published = [Release(f"v{number}", day(number)) for number in ALL]
+    server.releases = [Release("next", day(99_999)), *published]
+    with opened(GitLabTracker, server.settings()) as tracker:
+        assert list(tracker.releases()) == published
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "gitlab:acme.org/tools/widget",
+        "gitlab.com/acme.org/tools/widget.git",
+        "https://gitlab.com/acme.org/tools/widget/",
+        "https://gitlab.com/acme.org/tools/widget/issues/639",
+        "http://www.gitlab.com/acme.org/tools/widget/-/issues/?label_name%5B%5D=a/b",
+    ],
+)
+def test_sources_on_gitlab_com(source, monkeypatch):
+    monkeypatch.delenv("GITLAB_TOKEN", raising=False)
+    assert GitLabTracker.settings_from(source) == {"project": "acme.org/tools/widget"}
+    monkeypatch.setenv("GITLAB_TOKEN", "invented")
+    assert GitLabTracker.settings_from(source)["token_env"] == "GITLAB_TOKEN"
+
+
+@pytest.mark.parametrize(
+    ("url", "path"),
+    [("https://gitlab.com.example.org", ""), ("https://code.example.org:8443", "/-/work_items/3")],
+)
+def test_other_hosts_never_get_the_token_of_gitlab_com(url, path, monkeypatch):
+    monkeypatch.setenv("GITLAB_TOKEN", "invented")
+    found = GitLabTracker.settings_from(f"{url}/acme/widget{path}")
+    assert found == {"url": url, "project": "acme/widget"}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "history.csv",
+        "https://code.example.org/acme/widget/issues",
+        "https://gitlab.com/acme/-/issues",
+        "https://gitlab.com/groups/acme/-/issues",
+    ],
+)
+def test_other_sources_are_left_alone(source):
+    assert GitLabTracker.settings_from(source) is None
+
+
+@pytest.mark.parametrize("project", ["", "widget", "acme/../widget", "a/b?c", "acme%2Fwidget"])
+def test_a_malformed_project_is_refused(project):
+    with pytest.raises(ValidationError, match="path"):
+        GitLabSettings(project=project)

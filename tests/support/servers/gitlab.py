@@ -1,0 +1,102 @@
+"""GitLab's REST API, as far as issues and releases go."""
+
+from datetime import UTC, datetime
+from urllib.parse import quote
+
+from faultcast.testing import Answer, TrackerServer
+
+EARLIEST = "0001-01-01T00:00:00Z"
+
+
+class GitLabServer(TrackerServer):
+    """Serves one project. Of resolutions, GitLab knows only `duplicate` and `moved`."""
+
+    def __init__(self, reports=(), *, token=None, project="acme/widget", releases=(), page_cap=100):
+        super().__init__(reports, token=token)
+        self.project = project
+        self.releases = list(releases)
+        self.page_cap = page_cap
+        self.former_names = set()
+        self.deepest_offset = 50_000
+
+    def settings(self):
+        return {"kind": "gitlab", "url": self.url, "project": self.project}
+
+    def is_listing(self, request):
+        return request.path.endswith("/issues")
+
+    def rate_limit(self, seconds):
+        return Answer(429, b"Retry later\n", {"Retry-After": seconds, "RateLimit-Remaining": 0})
+
+    def answer(self, request):
+        credential = request.headers.get("PRIVATE-TOKEN")
+        if self.token and credential not in (None, self.token):
+            return Answer(401, {"message": "401 Unauthorized"})
+        name, _, listing = request.path.removeprefix("/api/v4/projects/").partition("/")
+        if name in map(_encoded, self.former_names):
+            location = self.url + request.target.replace(name, "4242", 1)
+            return Answer(301, b"", {"Location": location})
+        if name not in ("4242", _encoded(self.project)) or (self.token and not credential):
+            return Answer(404, {"message": "404 Project Not Found"})
+        if listing == "releases":
+            return self._page(request.query, self.releases, _release)
+        return self._page(request.query, self._matching(request.query), self._issue)
+
+    def _matching(self, query):
+        updated = datetime.fromisoformat(query.get("updated_after", EARLIEST))
+        created = datetime.fromisoformat(query.get("created_after", EARLIEST))
+        rows = [
+            report
+            for _, report in sorted(self.reports.items(), reverse=True)  # Ties: highest id first.
+            if report.updated >= updated
+            and report.created >= created
+            and query.get("state", "all") in ("all", _state(report))
+        ]
+        field = query.get("order_by", "created_at").removesuffix("_at")
+        return sorted(rows, key=lambda row: getattr(row, field), reverse=query.get("sort") != "asc")
+
+    def _page(self, query, rows, render):
+        number, size = int(query.get("page", 1)), min(int(query.get("per_page", 20)), self.page_cap)
+        if number * size > self.deepest_offset:
+            return Answer(405, {"error": "The offset is too deep"})
+        page = [render(row) for row in rows[(number - 1) * size : number * size]]
+        return Answer(200, page, {"X-Next-Page": number + 1 if len(rows) > number * size else ""})
+
+    def _issue(self, report):
+        resolution = report.resolution.lower()
+        # Anonymous callers are not told of duplicates.
+        original = f"{self.url}/issues/1" if resolution == "duplicate" and self.token else None
+        return {
+            "id": 1_000_000 + int(report.id),
+            "iid": int(report.id),
+            "title": f"Title {report.id}",
+            "state": _state(report),
+            "created_at": _stamp(report.created),
+            "updated_at": _stamp(report.updated),
+            "closed_at": _stamp(report.closed),
+            "issue_type": report.type or "issue",
+            "severity": report.severity or "UNKNOWN",
+            "labels": list(report.labels),
+            "moved_to_id": 1 if resolution == "moved" else None,
+            "_links": {"closed_as_duplicate_of": original},
+        }
+
+
+def _encoded(project):
+    return quote(project, safe="")
+
+
+def _state(report):
+    return "closed" if report.is_closed else "opened"
+
+
+def _stamp(moment):
+    return moment and moment.astimezone(UTC).isoformat("T", "milliseconds").replace("+00:00", "Z")
+
+
+def _release(release):
+    return {
+        "tag_name": release.name,
+        "released_at": _stamp(release.date),
+        "upcoming_release": release.date > datetime.now(UTC),
+    }
