@@ -6,14 +6,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from faultcast.plugin import CredentialError, InputError, NotFoundError, TrackerError
+from faultcast.testing import Answer, TrackerContract
 from faultcast_plugins.trackers.bugzilla import BugzillaTracker
-from tests.support.servers.base import Answer
 from tests.support.servers.bugzilla import BugzillaServer
 from tests.support.servers.syncing import day, numbers_of, opened, report, reports_of
 from tests.support.shared import shared_data
 
 OPEN = report(1, severity="major", components=("Net",), labels=("crash",))
 CLOSED = replace(OPEN, id="2", closed=day(3), updated=day(5), resolution="FIXED", releases=("1.0",))
+
+
+class TestContract(TrackerContract):
+    tracker = BugzillaTracker
+    server = BugzillaServer
 
 
 @pytest.fixture

@@ -1,15 +1,17 @@
 """Bugzilla 5.0's REST API, as far as searches, products and histories go."""
 
 import re
-from datetime import datetime, timedelta, timezone
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
-from tests.support.servers.base import Answer, TrackerServer, stamp
-
-SERVER_ZONE = timezone(timedelta(hours=-8))
+from faultcast.testing import Answer, TrackerServer
+from tests.support.servers.base import stamp
 
 
 class BugzillaServer(TrackerServer):
     """Serves one product. A bug has one component and one version: the report's first."""
+
+    zone = ZoneInfo("America/Los_Angeles")
 
     def __init__(self, reports=(), *, token=None, product="Widget", page_cap=10_000):
         super().__init__(reports, token=token)
@@ -23,6 +25,9 @@ class BugzillaServer(TrackerServer):
 
     def settings(self):
         return {"kind": "bugzilla", "url": self.url, "product": self.product}
+
+    def is_listing(self, request):
+        return request.path == "/rest/bug"
 
     def answer(self, request):
         if "text/html" in request.headers.get("Accept", ""):
@@ -55,13 +60,16 @@ class BugzillaServer(TrackerServer):
             since = datetime.fromisoformat(query.get("last_change_time", "1900-01-01"))
         except ValueError:
             return _error(400, 56, f"'{query['last_change_time']}' is not a legal date.")
-        rows = self._matching(query, since if since.tzinfo else since.replace(tzinfo=SERVER_ZONE))
-        limit = min(int(query.get("limit", 0)) or self.page_cap, self.page_cap)
-        bugs = [self._bug(row) for row in rows[int(query.get("offset", 0)) :][:limit]]
+        rows = self._matching(query, since if since.tzinfo else since.replace(tzinfo=self.zone))
+        bugs = [self._bug(row) for row in self._page(query, rows)]
         if "include_fields" in query:
             fields = query["include_fields"].split(",")
             bugs = [{name: bug[name] for name in fields if name in bug} for bug in bugs]
         return Answer(200, {"bugs": bugs})
+
+    def _page(self, query, rows):
+        limit = min(int(query.get("limit", 0)) or self.page_cap, self.page_cap)
+        return rows[int(query.get("offset", 0)) :][:limit]
 
     def _matching(self, query, since):
         if query.get("product", self.product) != self.product:
@@ -98,7 +106,7 @@ class BugzillaServer(TrackerServer):
     def _histories(self, ids):
         if unknown := ids - self.reports.keys():
             return _error(404, 101, f"Bug #{min(unknown)} does not exist.")
-        return Answer(200, {"bugs": [{"id": id, "history": _past(self.reports[id])} for id in ids]})
+        return Answer(200, {"bugs": [{"id": id, "history": past(self.reports[id])} for id in ids]})
 
 
 def _error(status, code, message):
@@ -109,7 +117,7 @@ def _resolution(report):
     return (report.resolution or "FIXED") if report.is_closed else ""
 
 
-def _past(report):
+def past(report):
     """Closed, reopened, closed again and verified: only the third is the closing time."""
     if report.closed is None:
         return []

@@ -1,0 +1,160 @@
+"""Reading through the CSV form of `buglist.cgi`, for servers without REST."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel, NaiveDatetime, ValidationError
+
+from faultcast.plugin import CredentialError, HttpTracker, NotFoundError, Page, Report, TrackerError
+from faultcast_plugins.trackers.bugzilla.activity import last_closing
+from faultcast_plugins.trackers.bugzilla.conventions import (
+    NO_ROUTE,
+    releases_among,
+    require_rising,
+    search_terms,
+)
+from faultcast_plugins.trackers.bugzilla.settings import BugzillaSettings
+from faultcast_plugins.trackers.bugzilla.zones import Zones, in_zone, stated_zones
+
+_BATCH = 100
+_WESTERNMOST_OFFSET = timedelta(hours=-12)
+_LOGIN_PAGE = re.compile(r"<title>\s*Log in", re.IGNORECASE)
+
+
+class _Row(BaseModel):
+    """A date comes last, so that a row cut short cannot pass for a whole one."""
+
+    bug_id: int
+    resolution: str = ""
+    bug_severity: str = ""
+    component: str = ""
+    version: str = ""
+    keywords: str = ""
+    cf_last_resolved: NaiveDatetime | None = None
+    opendate: NaiveDatetime
+    changeddate: NaiveDatetime
+
+    def to_report(self, zones: Zones, closed: datetime | None) -> Report:
+        return Report(
+            id=str(self.bug_id),
+            created=in_zone(self.opendate, zones.created),
+            updated=in_zone(self.changeddate, zones.changed),
+            closed=closed,
+            is_closed=bool(self.resolution),
+            resolution=self.resolution,
+            severity=self.bug_severity,
+            labels=tuple(self.keywords.replace(",", " ").split()),
+            components=(self.component,) if self.component else (),
+            releases=releases_among([self.version]),
+        )
+
+
+class BuglistReader:
+    def __init__(self, tracker: HttpTracker[BugzillaSettings]) -> None:
+        self._http = tracker.http
+        self._settings = tracker.settings
+
+    def pages(self, since: datetime | None, after: int) -> Iterator[Page]:
+        self._refuse_token()
+        # Servers trim replies without saying so: only an empty page is the end.
+        while rows := self._search(since, after):
+            after = rows[-1].bug_id
+            for start in range(0, len(rows), _BATCH):
+                batch = rows[start : start + _BATCH]
+                if reports := list(self._reports(batch, since)):
+                    yield Page(reports=reports, cursor={"after": batch[-1].bug_id})
+        if since is None and not after:
+            raise NotFoundError(
+                f"product {self._settings.product} not found at {self._settings.url}, or it has "
+                "no public bugs; check the name"
+            )
+
+    def _refuse_token(self) -> None:
+        """The anonymous view lacks the private bugs, and would pass for a complete one."""
+        if self._settings.token_env or self._settings.token_file:
+            raise CredentialError(
+                f"{self._settings.url} is read through buglist.cgi, which ignores a token; remove "
+                "the token to read the public bugs, or use a saved CSV export"
+            )
+
+    def _search(self, since: datetime | None, after: int) -> list[_Row]:
+        url = self._settings.url
+        params = search_terms(self._settings.product, after)
+        params |= {"ctype": "csv", "columnlist": ",".join(list(_Row.model_fields)[1:])}
+        if after:  # The same bound again, as it was spelled before Bugzilla 4.2.
+            params |= {"field0-0-0": "bug_id", "type0-0-0": "greaterthan", "value0-0-0": after}
+        if since:  # The server reads this in its own zone, so it must be early enough for any.
+            earliest = since.astimezone(UTC) + _WESTERNMOST_OFFSET
+            params |= {"chfieldfrom": f"{earliest:%Y-%m-%d %H:%M:%S}", "chfieldto": "Now"}
+        reply = self._http.get("/buglist.cgi", params, tolerate=NO_ROUTE)
+        if reply.status in NO_ROUTE:
+            raise NotFoundError(f"buglist.cgi not found at {url}; check url")
+        rows = _parse(url, reply.body.decode("utf-8-sig", errors="replace").lstrip())
+        require_rising(url, after, (row.bug_id for row in rows))
+        return rows
+
+    def _reports(self, rows: list[_Row], since: datetime | None) -> Iterator[Report]:
+        for row, zones in zip(rows, self._zones([row.bug_id for row in rows]), strict=True):
+            if since is None or in_zone(row.changeddate, zones.changed) >= since:
+                yield row.to_report(zones, self._closing_time(row, zones))
+
+    def _zones(self, ids: list[int]) -> list[Zones]:
+        if name := self._settings.timezone:
+            return [Zones(ZoneInfo(name), ZoneInfo(name))] * len(ids)
+        params = {"ctype": "xml", "id": ids, "field": ["bug_id", "creation_ts", "delta_ts"]}
+        stated = stated_zones(self._http.get("/show_bug.cgi", params, tolerate=NO_ROUTE).body)
+        if missing := set(ids) - stated.keys():
+            raise TrackerError(
+                f"{self._settings.url}/show_bug.cgi does not state the time zone of bug "
+                f"{min(missing)}; if this lasts, set timezone to the server's, like Europe/Paris"
+            )
+        return [stated[bug] for bug in ids]
+
+    def _closing_time(self, row: _Row, zones: Zones) -> datetime | None:
+        if not row.resolution:
+            return None
+        if row.cf_last_resolved:
+            return in_zone(row.cf_last_resolved, zones.changed)
+        if not self._settings.closing_times:
+            return None
+        reply = self._http.get("/show_activity.cgi", {"id": row.bug_id}, tolerate=NO_ROUTE)
+        if reply.status in NO_ROUTE:
+            return None
+        page = reply.body.decode(errors="replace")
+        # In any language the page links back to its bug, which an error page does not.
+        if f"show_bug.cgi?id={row.bug_id}" not in page:
+            raise TrackerError(
+                f"{self._settings.url}/show_activity.cgi did not show the history of bug "
+                f"{row.bug_id}; if this lasts, set closing_times to false"
+            )
+        return last_closing(page, zones.changed)
+
+
+def _parse(url: str, text: str) -> list[_Row]:
+    if not (start := re.match(r"bug_id([,;])", text)):
+        if _LOGIN_PAGE.search(text):
+            raise CredentialError(
+                f"{url} wants a login, and buglist.cgi takes no token; use a saved CSV export"
+            )
+        raise TrackerError(f"{url}/buglist.cgi did not answer with a CSV list of bugs; check url")
+    lines = csv.reader(io.StringIO(text, newline=""), delimiter=start[1], strict=True)
+    try:
+        header = next(lines)
+        if missing := {"resolution", "opendate", "changeddate"}.difference(header):
+            raise TrackerError(f"{url}/buglist.cgi left out the column {min(missing)}")
+        return [_row(header, cells) for cells in lines if cells]
+    except ValidationError as error:
+        problem = f"no usable {error.errors()[0]['loc'][0]}"
+    except (csv.Error, ValueError):
+        problem = "a broken row"
+    raise TrackerError(f"{url}/buglist.cgi sent {problem} in line {lines.line_num}")
+
+
+def _row(header: list[str], cells: list[str]) -> _Row:
+    # Bugzilla puts a space before what a spreadsheet would take for a formula, `---` included.
+    named = zip(header, map(str.strip, cells), strict=True)
+    return _Row.model_validate({name: cell for name, cell in named if cell not in ("", "---")})

@@ -1,0 +1,34 @@
+"""What holds on every Bugzilla, whichever way it is read."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+from faultcast.plugin import TrackerError
+
+NO_ROUTE = (404, 405, 501)
+_PAGE_SIZE = 500
+_CLOSED_STATUSES = {"RESOLVED", "VERIFIED", "CLOSED"}
+
+
+def search_terms(product: str, after: int) -> dict[str, Any]:
+    """Pages go by bug id, so that neither an edit nor a deletion can shift them."""
+    keyset = {"f1": "bug_id", "o1": "greaterthan", "v1": after} if after else {}
+    return {"product": product, "order": "bug_id", "limit": _PAGE_SIZE, **keyset}
+
+
+def require_rising(url: str, after: int, ids: Iterable[int]) -> None:
+    """Bugzilla ignores the search terms that it does not know."""
+    if any(first >= second for first, second in pairwise([after, *ids])):
+        raise TrackerError(f"{url} does not page by bug id, so bugs may be missed")
+
+
+def is_closing(field: str, removed: str | None, added: str | None) -> bool:
+    """Whether a change in a bug's history closed it."""
+    if field == "status":
+        return added in _CLOSED_STATUSES and removed not in _CLOSED_STATUSES
+    return field == "resolution" and not removed
+
+
+def releases_among(versions: Iterable[str]) -> tuple[str, ...]:
+    return tuple(name for name in versions if name.lower() not in ("", "unspecified"))

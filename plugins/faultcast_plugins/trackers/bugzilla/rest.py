@@ -1,0 +1,163 @@
+"""Reading through the REST API, which came with Bugzilla 5.0."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from pydantic import AwareDatetime, BaseModel, BeforeValidator
+
+from faultcast.plugin import HttpTracker, NotFoundError, Page, Reply, Report, TrackerError
+from faultcast_plugins.trackers.bugzilla.conventions import (
+    NO_ROUTE,
+    is_closing,
+    releases_among,
+    require_rising,
+    search_terms,
+)
+from faultcast_plugins.trackers.bugzilla.settings import BugzillaSettings
+
+NO_SUCH_BUG, BAD_KEY, LOGIN_REQUIRED = 101, 306, 410
+_HISTORY_BATCH = 100
+
+# Red Hat's Bugzilla sends a list where the others send one name.
+_Names = Annotated[
+    tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+]
+
+
+class NoRestError(NotFoundError):
+    """The server has no route for searches."""
+
+
+class _Bug(BaseModel):
+    id: int
+    creation_time: AwareDatetime
+    last_change_time: AwareDatetime
+    resolution: str
+    severity: str = ""
+    type: str = ""
+    component: _Names = ()
+    version: _Names = ()
+    keywords: tuple[str, ...] = ()
+    cf_last_resolved: AwareDatetime | None = None
+
+    def to_report(self, closed: datetime | None) -> Report:
+        return Report(
+            id=str(self.id),
+            created=self.creation_time,
+            updated=self.last_change_time,
+            # cf_last_resolved outlives a reopening.
+            closed=(self.cf_last_resolved or closed) if self.resolution else None,
+            is_closed=bool(self.resolution),
+            type=self.type,
+            resolution=self.resolution,
+            severity=self.severity,
+            labels=self.keywords,
+            components=self.component,
+            releases=releases_among(self.version),
+        )
+
+
+class _Change(BaseModel):
+    field_name: str
+    removed: str | None = None
+    added: str | None = None
+
+    def closes(self) -> bool:
+        return is_closing(self.field_name, self.removed, self.added)
+
+
+class _Edit(BaseModel):
+    when: AwareDatetime
+    changes: list[_Change]
+
+
+class _History(BaseModel):
+    id: int
+    history: list[_Edit]
+
+    def last_closed(self) -> datetime | None:
+        closings = (edit.when for edit in self.history if any(map(_Change.closes, edit.changes)))
+        return max(closings, default=None)
+
+
+class _Search(BaseModel):
+    bugs: list[_Bug]
+
+
+class _Histories(BaseModel):
+    bugs: list[_History]
+
+
+class _Products(BaseModel):
+    products: list[Any]
+
+
+class _Outcome(BaseModel):
+    error: bool = False
+    code: int = 0
+
+
+class RestReader:
+    def __init__(self, tracker: HttpTracker[BugzillaSettings]) -> None:
+        self._http = tracker.http
+        self._settings = tracker.settings
+        self._explain = tracker.explain
+
+    def pages(self, since: datetime | None, after: int) -> Iterator[Page]:
+        # Servers trim replies without saying so: only an empty page is the end.
+        while bugs := self._search(since, after):
+            after = bugs[-1].id
+            closed = self._closing_times(bugs) if self._settings.closing_times else {}
+            reports = [bug.to_report(closed.get(bug.id)) for bug in bugs]
+            yield Page(reports=reports, cursor={"after": after})
+        if since is None and not after:
+            self._require_product()
+
+    def _search(self, since: datetime | None, after: int) -> list[_Bug]:
+        url = self._settings.url
+        params = search_terms(self._settings.product, after) | {
+            "include_fields": ",".join(_Bug.model_fields),
+            # Without the Z, this would be read in the server's own zone.
+            "last_change_time": since and f"{since.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+        }
+        reply = self._http.get("/rest/bug", params, tolerate=NO_ROUTE)
+        if reply.status in NO_ROUTE:
+            raise NoRestError(
+                f"no REST API found at {url}; check url, and before Bugzilla 5.0 set api to csv"
+            )
+        bugs = reply.parse(_Search).bugs
+        require_rising(url, after, (bug.id for bug in bugs))
+        return bugs
+
+    def _closing_times(self, bugs: list[_Bug]) -> dict[int, datetime | None]:
+        """Stock Bugzilla has no field for when a bug was closed; its history tells."""
+        ids = [bug.id for bug in bugs if bug.resolution and not bug.cf_last_resolved]
+        times: dict[int, datetime | None] = {}
+        for start in range(0, len(ids), _HISTORY_BATCH):
+            batch = ids[start : start + _HISTORY_BATCH]
+            path = f"/rest/bug/{batch[0]}/history"
+            reply = self._http.get(path, {"ids": batch[1:]}, tolerate=NO_ROUTE)
+            if reply.status in NO_ROUTE and error_code(reply) != NO_SUCH_BUG:
+                break
+            if error := self._explain(reply):
+                raise error
+            times |= {bug.id: bug.last_closed() for bug in reply.parse(_Histories).bugs}
+        return times
+
+    def _require_product(self) -> None:
+        """A search for an unknown product succeeds, and finds nothing."""
+        params = {"names": self._settings.product, "include_fields": "id,name"}
+        if not self._http.get("/rest/product", params).parse(_Products).products:
+            raise NotFoundError(
+                f"product {self._settings.product} not found at {self._settings.url}; check the "
+                "name, and if it is private, give a token that may read it"
+            )
+
+
+def error_code(reply: Reply) -> int | None:
+    try:
+        outcome = reply.parse(_Outcome)
+    except TrackerError:
+        return None
+    return outcome.code if outcome.error else None

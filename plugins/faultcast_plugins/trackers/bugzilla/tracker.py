@@ -1,0 +1,86 @@
+"""The plugin: it chooses how to read, and explains the server's refusals."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+from typing import Any, ClassVar
+from urllib.parse import parse_qs
+
+from faultcast.plugin import (
+    CredentialError,
+    Credentials,
+    Cursor,
+    HttpTracker,
+    InputError,
+    Page,
+    Reply,
+    TrackerError,
+)
+from faultcast_plugins.trackers.bugzilla.buglist import BuglistReader
+from faultcast_plugins.trackers.bugzilla.rest import (
+    BAD_KEY,
+    LOGIN_REQUIRED,
+    NoRestError,
+    RestReader,
+    error_code,
+)
+from faultcast_plugins.trackers.bugzilla.settings import BugzillaSettings
+
+_BROWSER_URL = re.compile(
+    r"(https?://[^?#]+)/(?:buglist|describecomponents|enter_bug|query|show_bug)\.cgi\??([^#]*).*"
+)
+
+
+class BugzillaTracker(HttpTracker[BugzillaSettings]):
+    """Bugs of a Bugzilla product."""
+
+    kind = "bugzilla"
+    settings_class: ClassVar[type[BugzillaSettings]] = BugzillaSettings
+
+    def pages(self, since: datetime | None, cursor: Cursor | None) -> Iterator[Page]:
+        after = (cursor or {}).get("after", 0)
+        if self.settings.api == "csv":
+            return BuglistReader(self).pages(since, after)
+        if self.settings.api == "rest":
+            return RestReader(self).pages(since, after)
+        return self._rest_or_else_csv(since, after)
+
+    def credentials(self, token: str) -> Credentials:
+        if self.settings.token_style == "parameter":
+            return Credentials(params={"Bugzilla_api_key": token})
+        if self.settings.token_style == "header":
+            return Credentials(headers={"X-BUGZILLA-API-KEY": token})
+        return super().credentials(token)
+
+    def explain(self, reply: Reply) -> TrackerError | None:
+        url, code = self.settings.url, error_code(reply)
+        if code == BAD_KEY:
+            return CredentialError(f"{url} rejected the token; is the API key wrong or revoked?")
+        if code == LOGIN_REQUIRED:
+            return CredentialError(
+                f"{url} wants a login; give an API key with token_env or token_file, and if you "
+                "did, try another token_style"
+            )
+        if code is not None and reply.status in (200, 404):
+            return TrackerError(f"{url} answered with error {code}: {reply.message}")
+        return super().explain(reply)
+
+    @classmethod
+    def settings_from(cls, source: str) -> dict[str, Any] | None:
+        if not (match := _BROWSER_URL.fullmatch(source)):
+            return None
+        products = set(parse_qs(match[2]).get("product", ()))
+        if len(products) != 1:
+            raise InputError("a Bugzilla address must name one product: buglist.cgi?product=NAME")
+        return {"url": match[1], "product": products.pop()}
+
+    def _rest_or_else_csv(self, since: datetime | None, after: int) -> Iterator[Page]:
+        """Only the first request decides: a route that vanishes later is a failure."""
+        pages = RestReader(self).pages(since, after)
+        try:
+            first = list(islice(pages, 1))
+        except NoRestError:
+            first, pages = [], BuglistReader(self).pages(since, after)
+        yield from first
+        yield from pages
