@@ -1,0 +1,123 @@
+"""One start of a real Redmine, and so one test: its steps build on each other."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from faultcast.plugin import CredentialError, NotFoundError, Release
+from faultcast_plugins.trackers.redmine import RedmineTracker
+from tests.support.real_redmine import real_redmine
+from tests.support.servers.syncing import day, numbers_of, opened, report, reports_of
+
+WIDGET = list(range(1, 211))
+PRIVATE_ISSUE, IN_SECRET_PROJECT = 7, 211
+NEW, CLOSED = 1, 5
+
+
+def seed(number):
+    status = "Rejected" if number % 25 == 0 else "Closed" if number % 3 == 0 else "New"
+    return {
+        "id": number,
+        "project": "secret" if number == IN_SECRET_PROJECT else "widget",
+        "is_private": number == PRIVATE_ISSUE,
+        "tracker": "Feature" if number % 10 == 1 else "Bug",
+        "status": status,
+        "category": "Core",
+        "created_on": day(number),
+        "updated_on": day(number + 1),
+        "closed_on": None if status == "New" else day(number + 1),
+    }
+
+
+def expected(number):
+    issue = seed(number)
+    return report(
+        number,
+        updated=issue["updated_on"],
+        closed=issue["closed_on"],
+        type=issue["tracker"],
+        resolution=issue["status"] if issue["closed_on"] else "",
+        severity="Normal",
+        components=("Core",),
+    )
+
+
+def read(entry, since=None, cursor=None, **overrides):
+    with opened(RedmineTracker, entry, **overrides) as tracker:
+        return list(tracker.pages(since, cursor))
+
+
+def test_against_a_real_redmine(tmp_path):
+    issues = [seed(number) for number in (*WIDGET, IN_SECRET_PROJECT)]
+    with real_redmine(tmp_path / "redmine", issues) as redmine:
+        key = tmp_path / "key"
+        key.write_text(redmine.reader_key)
+        entry = {"kind": "redmine", "url": redmine.url, "project": "widget", "token_file": str(key)}
+        check_paging_and_zones(entry)
+        check_access(entry, tmp_path)
+        check_versions(redmine, entry)
+        check_edits(redmine, entry)
+        check_changes_during_a_pass(redmine, entry)
+
+
+def check_paging_and_zones(entry):
+    pages = read(entry)
+    assert [len(page.reports) for page in pages] == [100, 100, 10]
+    assert reports_of(pages) == [expected(number) for number in WIDGET]
+    assert numbers_of(read(entry, cursor=pages[1].cursor)) == WIDGET[200:]
+    assert numbers_of(read(entry, day(210))) == [209, 210]
+    assert numbers_of(read(entry, day(210) + timedelta(seconds=1))) == [210]
+
+
+def check_access(entry, folder):
+    public = [number for number in WIDGET if number != PRIVATE_ISSUE]
+    assert numbers_of(read(entry, token_file=None)) == public
+    assert numbers_of(read(entry, project="secret")) == [IN_SECRET_PROJECT]
+    with pytest.raises(CredentialError, match="wants a token for secret"):
+        read(entry, project="secret", token_file=None)
+    with pytest.raises(NotFoundError, match="gadget not found"):
+        read(entry, project="gadget")
+    (folder / "wrong").write_text("0" * 40)
+    for project in ("widget", "secret"):
+        with pytest.raises(CredentialError, match="rejected the token"):
+            read(entry, day(210), project=project, token_file=folder / "wrong")
+
+
+def check_versions(redmine, entry):
+    for name, status, due_date in [
+        ("1.0", "closed", "2024-03-01"),
+        ("1.1", "closed", None),
+        ("2.0", "open", "2024-06-01"),
+    ]:
+        version = {"name": name, "status": status, "due_date": due_date}
+        redmine.call("POST", "/projects/widget/versions.json", version=version)
+    with opened(RedmineTracker, entry) as tracker:
+        assert list(tracker.releases()) == [Release("1.0", datetime(2024, 3, 1, tzinfo=UTC))]
+
+
+def check_edits(redmine, entry):
+    start = datetime.now(UTC).replace(microsecond=0)
+    relation = {"issue_to_id": 2, "relation_type": "duplicates"}
+    redmine.call("POST", "/issues/4/relations.json", relation=relation)
+    redmine.call("PUT", "/issues/2.json", issue={"status_id": CLOSED})
+    redmine.call("PUT", "/issues/3.json", issue={"status_id": NEW})
+    assert redmine.call("GET", "/issues/3.json").json()["issue"]["closed_on"]
+    closed, reopened, duplicate = reports_of(read(entry, start))
+    assert (closed.id, closed.resolution) == ("2", "Closed")
+    assert start <= closed.closed <= datetime.now(UTC)
+    assert reopened == replace(
+        expected(3), updated=reopened.updated, closed=None, is_closed=False, resolution=""
+    )
+    assert (duplicate.id, duplicate.resolution) == ("4", "Duplicate")
+
+
+def check_changes_during_a_pass(redmine, entry):
+    with opened(RedmineTracker, entry) as tracker:
+        pages = tracker.pages(None, None)
+        first = next(pages)
+        redmine.call("DELETE", "/issues/5.json")
+        redmine.call("DELETE", "/issues/150.json")
+        redmine.call("PUT", "/issues/8.json", issue={"subject": "Edited"})
+        assert numbers_of([first, *pages]) == [number for number in WIDGET if number != 150]
+    assert set(WIDGET) - set(numbers_of(read(entry))) == {5, 150}
