@@ -1,5 +1,6 @@
 """One start of a real Redmine, and so one test: its steps build on each other."""
 
+import json
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -7,6 +8,7 @@ import pytest
 
 from faultcast.plugin import CredentialError, NotFoundError, Release
 from faultcast_plugins.trackers.redmine import RedmineTracker
+from tests.support.processes import faultcast, write_yaml
 from tests.support.real_redmine import real_redmine
 from tests.support.servers.syncing import day, numbers_of, opened, report, reports_of
 
@@ -56,6 +58,7 @@ def test_against_a_real_redmine(tmp_path):
         entry = {"kind": "redmine", "url": redmine.url, "project": "widget", "token_file": str(key)}
         check_paging_and_zones(entry)
         check_access(entry, tmp_path)
+        check_the_export_counts_the_same(redmine, entry, tmp_path)
         check_versions(redmine, entry)
         check_edits(redmine, entry)
         check_changes_during_a_pass(redmine, entry)
@@ -82,6 +85,23 @@ def check_access(entry, folder):
     for project in ("widget", "secret"):
         with pytest.raises(CredentialError, match="rejected the token"):
             read(entry, day(210), project=project, token_file=folder / "wrong")
+
+
+def check_the_export_counts_the_same(redmine, entry, folder):
+    query = {"set_filter": 1, "status_id": "*", "c[]": "all_inline", "encoding": "UTF-8"}
+    export = redmine.call("GET", "/projects/widget/issues.csv", params=query)
+    (folder / "issues.csv").write_bytes(export.content)
+    project = {"name": "widget", "trackers": [entry]}
+    config = write_yaml(folder / "faultcast.yaml", {"projects": [project]})
+    live, saved = (counts(source, config) for source in ("widget", folder / "issues.csv"))
+    assert live == saved == (181, {"feature_request": 21, "invalid": 8})
+
+
+def counts(source, config):
+    result = faultcast("analyze", source, "--config", config, "--model", "exponential", "--json")
+    assert result.returncode == 0, result.stderr
+    analysis = json.loads(result.stdout)
+    return analysis["reports"], analysis["excluded"]
 
 
 def check_versions(redmine, entry):
