@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import pytest
 
+from faultcast.testing import Answer
 from tests.support.histories import day, reports_on, write_csv
 from tests.support.processes import daemon, eventually, write_yaml
-from tests.support.servers.base import Answer, Drip
+from tests.support.servers.base import Drip
 from tests.support.servers.github import GitHubServer
 
 BUGS = reports_on(range(0, 300, 10), labels=("bug",))

@@ -4,9 +4,6 @@ from dataclasses import dataclass, field
 from datetime import UTC
 from threading import Event
 
-from faultcast.testing import Answer, Request, TrackerServer  # noqa: F401
-from faultcast.testing.messages import Hangup  # noqa: F401
-
 
 @dataclass
 class Drip:

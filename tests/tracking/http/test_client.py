@@ -8,9 +8,11 @@ import pytest
 
 from faultcast.errors import StoppedError
 from faultcast.plugin import Credentials, HttpSettings, HttpTracker, QuotaError, TrackerError
+from faultcast.testing import Answer, TrackerServer
+from faultcast.testing.messages import Hangup
 from faultcast.tracking.http import client
 from faultcast.version import VERSION
-from tests.support.servers.base import Answer, Drip, Hangup, TrackerServer
+from tests.support.servers.base import Drip
 from tests.support.servers.syncing import opened
 
 TOKEN = "hunter2/+hunter2"
