@@ -22,8 +22,7 @@ class GiteaServer(TrackerServer):
         return {"kind": "gitea", "url": self.url, "repo": self.repo}
 
     def is_listing(self, request):
-        """A request for one row checks the join between two pages, and is not a page itself."""
-        return request.path.endswith("/issues") and request.query.get("limit") != "1"
+        return request.path.endswith("/issues")
 
     def answer(self, request):
         scheme, _, credential = request.headers.get("Authorization", "").partition(" ")
