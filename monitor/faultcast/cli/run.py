@@ -13,6 +13,7 @@ from faultcast.cli.options import ConfigFile, Sources
 from faultcast.config.demo import demo_config
 from faultcast.config.loader import load_config
 from faultcast.config.schema import Config
+from faultcast.config.shards import Shard
 from faultcast.config.sources import select_projects
 from faultcast.config.values import parse_address
 from faultcast.errors import InputError
@@ -34,13 +35,16 @@ def run(
     once: Annotated[
         bool, typer.Option("--once", help="Run one cycle, print the metrics and exit.")
     ] = False,
+    shard: Annotated[
+        str, typer.Option(metavar="I/N", help="Watch only the Ith of N parts of the projects.")
+    ] = "0/1",
 ) -> None:
     """Watch projects and serve their metrics."""
     from faultcast.daemon.lifecycle import run_forever, run_once
 
     if demo and (sources or config):
         raise InputError("--demo brings its own projects; leave out --config and any SOURCE")
-    registry = installed()
+    registry, part = installed(), Shard.parse(shard)
     overrides = {"listen": parse_address(listen)} if listen else {}
 
     with ExitStack() as cleanup:
@@ -55,7 +59,7 @@ def run(
                 raise InputError(
                     "nothing to watch; give a SOURCE such as github:owner/repo, --config or --demo"
                 )
-            return loaded.model_copy(update=overrides)
+            return part.narrow(loaded).model_copy(update=overrides)
 
         if not once:
             run_forever(load, registry, _announce_demo if demo else _announce)

@@ -171,6 +171,12 @@ class Config(Section):
     """The address to serve on."""
     storage: str = Field(f"{_SQLITE}faultcast.db", validate_default=True, repr=False)
     """The database's URL. A relative SQLite path starts at the config file's folder."""
+    workers: int | None = Field(None, ge=1, le=64)
+    """How many processes refit. By default one for each core, up to four."""
+    fit_timeout: Duration = 30.0
+    """How long one fit may take before its model is left out."""
+    sync_timeout: Duration = 5 * MINUTE
+    """How long a tracker plugin may go without delivering a page."""
     projects: tuple[ProjectConfig, ...] = ()
     """What to watch."""
 

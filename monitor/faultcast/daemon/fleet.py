@@ -10,13 +10,15 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from faultcast.config.schema import ProjectConfig
-from faultcast.daemon.watcher import Pace, Services, Watcher
+from faultcast.daemon.services import Services
+from faultcast.daemon.syncer import Pace
+from faultcast.daemon.watcher import Watcher
 from faultcast.timescale import to_moment
 
 THREADS = 8
 
 # A project that has to wait longer than this gives its thread back and is rescheduled.
-_PACE = Pace(patience_seconds=3, turn_seconds=30)
+_PACE = Pace(patience_seconds=3, turn_seconds=30, silence_seconds=8)
 
 
 class Fleet:

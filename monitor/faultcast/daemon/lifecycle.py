@@ -1,39 +1,39 @@
 """Start-up, reload and shutdown."""
 
 import logging
+import math
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 
 from faultcast.config.schema import Config
 from faultcast.daemon.fleet import THREADS, Fleet
-from faultcast.daemon.watcher import Pace, Services, Watcher
+from faultcast.daemon.services import open_services
+from faultcast.daemon.syncer import Pace
+from faultcast.daemon.watcher import Watcher
 from faultcast.errors import InputError
 from faultcast.extensions.registry import Registry
 from faultcast.serving.routes import create_app
 from faultcast.serving.server import serve_in_background
 from faultcast.serving.snapshot import Snapshot
-from faultcast.serving.status import DaemonStatus
-from faultcast.store.database import Store
-from faultcast.store.lock import exclusive
 
 log = logging.getLogger(__name__)
 
 _SHUTDOWN_GRACE_SECONDS = 2.0
 # Readiness waits for first results, but a first sync can take hours and must not block a rollout.
 _READY_WITHIN_SECONDS = 15.0
-_SINGLE_CYCLE = Pace(patience_seconds=90, turn_seconds=None)
+_SINGLE_CYCLE = Pace(patience_seconds=90, turn_seconds=None, silence_seconds=math.inf)
 
 
 def run_once(config: Config, registry: Registry) -> tuple[bytes, bool]:
     """Run one cycle. Returns the exposition, and whether every sync and refit succeeded."""
-    with _services(config, registry) as services, ThreadPoolExecutor(THREADS) as pool:
+    with open_services(config, registry) as services, ThreadPoolExecutor(THREADS) as pool:
         watchers = [Watcher(project, services) for project in config.projects]
         try:
             list(pool.map(Watcher.restore, watchers))
@@ -53,7 +53,7 @@ def run_forever(
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.put(number))
     config = load()
-    with _services(config, registry) as services, _flushing(services.snapshot):
+    with open_services(config, registry) as services, _flushing(services.snapshot):
         address = serve_in_background(create_app(services.snapshot), config.listen)
         announce(f"http://{address}/")
         fleet = Fleet(services)
@@ -99,16 +99,6 @@ def _reload(load: Callable[[], Config], at_start: Config, fleet: Fleet, snapshot
         replace(snapshot.daemon, reload_succeeded=True, last_reload_success=time.time())
     )
     log.info("reloaded the config")
-
-
-@contextmanager
-def _services(config: Config, registry: Registry) -> Iterator[Services]:
-    loaded = {plugin.name: plugin.error is None for plugin in registry.plugins}
-    snapshot = Snapshot(
-        DaemonStatus(loaded, reload_succeeded=True, last_reload_success=time.time())
-    )
-    with exclusive(config.storage), closing(Store.open(config.storage)) as store:
-        yield Services(registry, store, snapshot)
 
 
 @contextmanager

@@ -113,4 +113,6 @@ def _server_engine(location: Location) -> Engine:
         with explained(location):
             return create_engine(url, pool_pre_ping=True)
     except ImportError:
-        raise unusable(location, "its driver is missing; pip install 'psycopg[binary]'") from None
+        raise unusable(
+            location, "its driver is missing; install faultcast's `postgresql` extra"
+        ) from None

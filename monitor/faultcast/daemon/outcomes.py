@@ -1,0 +1,24 @@
+"""Contains the failure of one sync or refit, and keeps the tally."""
+
+import logging
+
+from faultcast.errors import FaultcastError
+from faultcast.serving.status import Outcome
+
+log = logging.getLogger(__name__)
+
+
+def concluded(title: str, before: Outcome, error: BaseException | None, seconds: float) -> Outcome:
+    problem = None
+    if isinstance(error, FaultcastError):
+        problem = str(error)
+        log.error("%s failed: %s", title, problem)
+    elif error is not None:
+        problem = f"unexpected {type(error).__name__}; the log has the details"
+        log.error("%s failed", title, exc_info=error)
+    return Outcome(
+        attempts=before.attempts + 1,
+        failures=before.failures + (error is not None),
+        error=problem,
+        duration_seconds=seconds,
+    )

@@ -1,0 +1,70 @@
+"""One refit: from a project's stored reports to an assessment that is ready to store and serve."""
+
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from faultcast.assessment.memory import Memory
+from faultcast.assessment.project import assess
+from faultcast.assessment.settings import Settings
+from faultcast.config.schema import ProjectConfig
+from faultcast.daemon.refitting.validity import Validity, parse
+from faultcast.errors import InputError
+from faultcast.files.effort import read_effort
+from faultcast.scoping.scopes import ScopedProject, scope_project
+from faultcast.serving.snapshot import Estimates
+from faultcast.store.database import Store, StoredResult
+from faultcast.timescale import DAY, start_of_day
+from faultcast.tracking.history import History
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Job:
+    project: ProjectConfig
+    sources: Sequence[str]
+    inputs: str
+    quarantined: Mapping[str, str] = field(default_factory=dict)
+    """Why each of these models must not be called."""
+
+    @classmethod
+    def of(cls, project: ProjectConfig, inputs: str) -> "Job":
+        # A worker reads no tracker, and a plugin's settings might not survive pickling.
+        trackers = tuple(each.model_copy(update={"settings": None}) for each in project.trackers)
+        sources = [tracker.source for tracker in project.trackers]
+        return cls(project.model_copy(update={"trackers": trackers}), sources, inputs)
+
+
+@dataclass(frozen=True)
+class Refitted:
+    stored: StoredResult
+    validity: Validity
+    estimates: Estimates
+
+
+def refit(job: Job, store: Store, settings: Settings) -> Refitted:
+    name = job.project.name
+    histories = [store.ledger(name, source).history() for source in job.sources]
+    scoped, earlier = _scoped(job.project, histories), store.load_result(name)
+    assessment, memory = assess(
+        scoped, settings, parse(Memory, earlier.fit_state) if earlier else None
+    )
+    # Quiet time is evidence too, so an unchanged project is assessed again each day.
+    next_report = min(h.created[h.created >= scoped.end].min(initial=math.inf) for h in histories)
+    until = min(start_of_day(scoped.end) + DAY, next_report)
+    validity = Validity(inputs=job.inputs, until=until, lacks_models=bool(job.quarantined))
+    stored = StoredResult(*(part.model_dump_json() for part in (validity, assessment, memory)))
+    return Refitted(stored, validity, Estimates.of(assessment))
+
+
+def _scoped(project: ProjectConfig, histories: Sequence[History]) -> ScopedProject:
+    """A broken effort file costs only the models that need it."""
+    try:
+        effort = read_effort(project.effort) if project.effort else None
+    except InputError as error:
+        log.warning("%s: %s", project.name, error)
+        scoped = scope_project(project, histories)
+        return replace(scoped, notes=[*scoped.notes, f"Test effort is left out: {error}"])
+    return scope_project(project, histories, effort=effort)

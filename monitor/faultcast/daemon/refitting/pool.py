@@ -1,0 +1,100 @@
+"""Hands refits to worker processes, and keeps out the models that hang or kill them."""
+
+import logging
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from threading import Event, Lock, Semaphore
+
+from faultcast.daemon.refitting.job import Job, Refitted
+from faultcast.daemon.refitting.process import WorkerLostError, WorkerProcess
+from faultcast.errors import FaultcastError, StoppedError
+
+log = logging.getLogger(__name__)
+
+_MOST_BY_DEFAULT = 4
+# A model that fails this many projects is broken, and would cost every other one a timeout too.
+_PROJECTS_TO_CONDEMN = 3
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_BY_DEFAULT)
+
+
+class Quarantine:
+    """The models not to call again until the daemon restarts."""
+
+    def __init__(self) -> None:
+        self._reasons: dict[str, dict[str, str]] = defaultdict(dict)
+        self._lock = Lock()
+
+    def add(self, model: str, project: str, reason: str) -> None:
+        log.error("%s: the model %s %s; it is left out until a restart", project, model, reason)
+        with self._lock:
+            self._reasons[model][project] = reason
+
+    def of(self, project: str) -> dict[str, str]:
+        with self._lock:
+            return {
+                model: reasons.get(project) or next(iter(reasons.values()))
+                for model, reasons in self._reasons.items()
+                if project in reasons or len(reasons) >= _PROJECTS_TO_CONDEMN
+            }
+
+
+class Pool:
+    """Workers start when they are first needed, so a restart with nothing new starts none."""
+
+    def __init__(self, storage: str, size: int, fit_timeout: float) -> None:
+        self._storage = storage
+        self._fit_timeout = fit_timeout
+        self._turns = Semaphore(size)
+        self._idle: list[WorkerProcess] = []
+        self._all: set[WorkerProcess] = set()
+        self._lock = Lock()
+        self._is_closed = False
+        self._quarantine = Quarantine()
+
+    def refit(self, job: Job, stop: Event) -> Refitted:
+        """Blocks until a worker has done the job, or `stop` is set."""
+        name, suspects = job.project.name, set[str | None]()
+        while True:
+            try:
+                with self._worker(stop) as worker:
+                    job = replace(job, quarantined=self._quarantine.of(name))
+                    return worker.run(job, self._fit_timeout, stop)
+            except WorkerLostError as lost:
+                # A worker can be killed from outside, so a first death convicts nobody.
+                is_proven = lost.hung or lost.model in suspects
+                suspects.add(lost.model)
+                if is_proven and (lost.model is None or lost.model in job.quarantined):
+                    raise FaultcastError(f"the refit {lost}") from None
+                if is_proven and lost.model:
+                    self._quarantine.add(lost.model, name, str(lost))
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            while self._all:
+                self._all.pop().kill()
+
+    @contextmanager
+    def _worker(self, stop: Event) -> Iterator[WorkerProcess]:
+        with self._turns:
+            with self._lock:
+                if self._is_closed or stop.is_set():
+                    raise StoppedError
+                self._idle = [worker for worker in self._idle if worker.is_alive]
+                worker = self._idle.pop() if self._idle else WorkerProcess(self._storage)
+                self._all.add(worker)
+            try:
+                yield worker
+            finally:
+                with self._lock:
+                    if worker.is_alive:
+                        self._idle.append(worker)
+                    else:
+                        self._all.discard(worker)

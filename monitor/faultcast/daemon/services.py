@@ -1,0 +1,36 @@
+"""What all of a daemon's projects share."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from faultcast.config.schema import Config
+from faultcast.daemon.refitting.pool import Pool, default_workers
+from faultcast.extensions.registry import Registry
+from faultcast.serving.snapshot import Snapshot
+from faultcast.serving.status import DaemonStatus
+from faultcast.store.database import Store
+from faultcast.store.lock import exclusive
+
+
+@dataclass(frozen=True)
+class Services:
+    registry: Registry
+    store: Store
+    pool: Pool
+    snapshot: Snapshot
+    sync_timeout: float
+
+
+@contextmanager
+def open_services(config: Config, registry: Registry) -> Iterator[Services]:
+    loaded = {plugin.name: plugin.error is None for plugin in registry.plugins}
+    status = DaemonStatus(loaded, reload_succeeded=True, last_reload_success=time.time())
+    workers = config.workers or default_workers()
+    with (
+        exclusive(config.storage),
+        closing(Store.open(config.storage)) as store,
+        closing(Pool(config.storage, workers, config.fit_timeout)) as pool,
+    ):
+        yield Services(registry, store, pool, Snapshot(status), config.sync_timeout)

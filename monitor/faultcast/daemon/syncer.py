@@ -1,0 +1,153 @@
+"""Syncs one tracker on a thread of its own, so that a tracker that hangs holds up nothing else."""
+
+import math
+import time
+from concurrent.futures import Future, wait
+from dataclasses import dataclass, field, replace
+from threading import Thread
+
+from faultcast.config.schema import ProjectConfig
+from faultcast.config.trackers import TrackerConfig
+from faultcast.daemon.outcomes import concluded
+from faultcast.daemon.services import Services
+from faultcast.errors import QuotaError, StoppedError, StoreError, TrackerError
+from faultcast.serving.status import Outcome, TrackerStatus
+from faultcast.store.state import SyncState
+from faultcast.sync.configured import sync_configured
+from faultcast.sync.progress import meter
+from faultcast.timescale import format_duration
+from faultcast.tracking.tracker import SyncContext
+
+_POLL_SECONDS = 0.25
+_LOOK_AGAIN_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Pace:
+    patience_seconds: float
+    """The longest rate limit to sit out in place."""
+    turn_seconds: float | None
+    """How long one sync may run before it gives way to other projects."""
+    silence_seconds: float
+    """How long to wait for a page before leaving the sync to go on unattended."""
+
+
+@dataclass
+class _Run:
+    context: SyncContext
+    completed: Future[bool] = field(default_factory=Future)
+    started: float = field(default_factory=time.monotonic)
+    last_page: float = field(default_factory=time.monotonic)
+
+    @property
+    def silence(self) -> float:
+        return time.monotonic() - self.last_page
+
+
+class Syncer:
+    def __init__(self, project: ProjectConfig, tracker: TrackerConfig, services: Services) -> None:
+        self.status = TrackerStatus(tracker.name, Outcome())
+        self.state = SyncState()
+        self.resume_at: float | None = None
+        """When to come back, if a sync is waiting to go on."""
+        self._title = f"{project.name}: {tracker.name}"
+        self._interval = project.interval
+        self._tracker = tracker
+        self._services = services
+        self._ledger = services.store.ledger(project.name, tracker.source)
+        self._run: _Run | None = None
+        self._rest_until = -math.inf
+        self._is_stopped = False
+
+    def read_state(self) -> None:
+        self.state = self._ledger.state()
+        self.status = replace(
+            self.status, stored=self.state.stored, last_success=self.state.last_success
+        )
+
+    def advance(self, pace: Pace) -> None:
+        """Sync if that is due, or look in on the sync that is under way."""
+        if not self._is_due():
+            return
+        self.resume_at = None
+        if self._run is None or (self._run.completed.done() and self._run.context.stop.is_set()):
+            self._run = self._start(pace)
+        run, timeout = self._run, self._services.sync_timeout
+        while not (run.completed.done() or self._is_stopped) and run.silence < min(
+            pace.silence_seconds, timeout
+        ):
+            wait([run.completed], _POLL_SECONDS)
+        if self._is_stopped:
+            run.context.stop.set()
+            raise StoppedError
+        if run.completed.done():
+            self._run = None
+            self._finish(run)
+        elif run.silence < timeout:
+            self.resume_at = time.time() + _LOOK_AGAIN_SECONDS
+        else:
+            # A thread cannot be killed. Until it ends, no second one is started.
+            run.context.stop.set()
+            self._conclude(
+                run, TrackerError(f"the tracker sent nothing for {format_duration(timeout)}")
+            )
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        if run := self._run:
+            run.context.stop.set()
+
+    def _is_due(self) -> bool:
+        if self.resume_at is not None:
+            return time.time() >= self.resume_at
+        # The project may have been woken for another of its trackers.
+        return time.monotonic() >= self._rest_until
+
+    def _start(self, pace: Pace) -> _Run:
+        if self._is_stopped:
+            raise StoppedError
+        run = _Run(SyncContext(patience_seconds=pace.patience_seconds))
+        self._rest_until = run.started + self._interval / 2
+        Thread(target=self._sync, args=(run, pace), name=self._title, daemon=True).start()
+        return run
+
+    def _sync(self, run: _Run, pace: Pace) -> None:
+        try:
+            with meter.task(self._title) as show:
+
+                def progress(reports: int) -> None:
+                    run.last_page = time.monotonic()
+                    show(reports)
+
+                done = sync_configured(
+                    self._tracker,
+                    self._services.registry,
+                    self._ledger,
+                    run.context,
+                    progress=progress,
+                    budget_seconds=pace.turn_seconds,
+                )
+            run.completed.set_result(done)
+        except BaseException as error:
+            run.completed.set_exception(error)
+
+    def _finish(self, run: _Run) -> None:
+        error = run.completed.exception()
+        try:
+            self.read_state()
+        except StoreError as unreadable:
+            error = error or unreadable
+        if isinstance(error, QuotaError):
+            self.resume_at = max(error.retry_at.timestamp(), time.time() + 1)
+        if error or run.completed.result():
+            self._conclude(run, error)
+        else:
+            self.resume_at = time.time()
+
+    def _conclude(self, run: _Run, error: BaseException | None) -> None:
+        outcome = concluded(
+            f"{self._title}: sync", self.status.sync, error, time.monotonic() - run.started
+        )
+        self.status = replace(
+            self.status, sync=outcome, quota_remaining=run.context.quota_remaining
+        )
