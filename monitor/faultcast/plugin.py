@@ -2,7 +2,7 @@
 
 from faultcast.errors import CredentialError, InputError, NotFoundError, QuotaError, TrackerError
 from faultcast.extensions.hooks import RegisterModel, RegisterTracker, hookimpl
-from faultcast.files.reports import read_reports
+from faultcast.files.history import read_history
 from faultcast.fitting.arrays import Array, Indices
 from faultcast.fitting.bernoulli.model import BernoulliModel
 from faultcast.fitting.data import Counts, Data, Times
@@ -63,5 +63,5 @@ __all__ = [
     "hookimpl",
     "maximise",
     "parse_moment",
-    "read_reports",
+    "read_history",
 ]

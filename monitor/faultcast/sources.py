@@ -45,12 +45,19 @@ class TableSource:
 
 
 def load_source(
-    source: str, config: Path | None, *, models: Sequence[str] = ()
+    source: str,
+    config: Path | None,
+    *,
+    models: Sequence[str] = (),
+    sheet: str | None = None,
+    date_order: str | None = None,
 ) -> DatedSource | TableSource:
     """`models`, if given, replace the project's own."""
     registry = installed()
     loaded = load_config(config, registry)
-    project = resolve_source(source, loaded, registry)
+    given = {"sheet": sheet, "date_order": date_order}
+    extra = {key: value for key, value in given.items() if value is not None}
+    project = resolve_source(source, loaded, registry, extra)
     storage = loaded.storage if project in loaded.projects else None
     if models:
         names = tuple(dict.fromkeys(registry.model(name).name for name in models))
@@ -64,9 +71,11 @@ def load_source(
     return DatedSource(project, histories, read_effort(project.effort) if project.effort else None)
 
 
-def load_counts(source: str, config: Path | None) -> Counts:
+def load_counts(
+    source: str, config: Path | None, *, sheet: str | None = None, date_order: str | None = None
+) -> Counts:
     """A table's own periods, or a project's weeks."""
-    loaded = load_source(source, config)
+    loaded = load_source(source, config, sheet=sheet, date_order=date_order)
     if isinstance(loaded, DatedSource):
         series = loaded.scoped().scopes[0].series
         return series.weekly_counts if len(series) else Counts([])

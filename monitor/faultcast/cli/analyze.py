@@ -7,7 +7,7 @@ import typer
 
 from faultcast import api
 from faultcast.cli import gate
-from faultcast.cli.options import AsOf, ConfigFile, Json, Models, Release, Source
+from faultcast.cli.options import AsOf, ConfigFile, DateOrder, Json, Models, Release, Sheet, Source
 from faultcast.cli.summary import print_summary
 
 
@@ -22,6 +22,8 @@ def analyze(
             "--change-point", metavar="DATE", help="When the pace changed. Repeat for more."
         ),
     ] = None,
+    sheet: Sheet = None,
+    date_order: DateOrder = None,
     config: ConfigFile = None,
     as_json: Json = False,
     check: Annotated[
@@ -35,6 +37,8 @@ def analyze(
         release=release,
         models=models or (),
         change_points=change_points or (),
+        sheet=sheet,
+        date_order=date_order,
         config=config,
     )
     if as_json:

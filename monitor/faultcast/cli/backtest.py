@@ -5,7 +5,6 @@ import logging
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from pathlib import Path
 from statistics import fmean
 from time import monotonic
 from typing import Annotated, Any, NamedTuple
@@ -15,7 +14,7 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 
-from faultcast.cli.options import SOURCE_HELP, ConfigFile, Json, Models, Release
+from faultcast.cli.options import SOURCE_HELP, ConfigFile, DateOrder, Json, Models, Release, Sheet
 from faultcast.cli.terminal import results_console, table
 from faultcast.errors import InputError
 from faultcast.extensions.registry import installed
@@ -23,7 +22,7 @@ from faultcast.forecasting.backtest import HEADLINE, OWN_METHODS, Trial, replay,
 from faultcast.forecasting.distribution import LEVELS
 from faultcast.forecasting.scoring import Score, combine_scores, score_trials, verdict
 from faultcast.scoping.series import Series
-from faultcast.sources import DatedSource, load_source
+from faultcast.sources import DatedSource, TableSource, load_source
 from faultcast.timescale import DAY, parse_duration, to_moment
 
 log = logging.getLogger(__name__)
@@ -58,6 +57,8 @@ def backtest(
     every: Annotated[
         str, typer.Option(metavar="DURATION", help="The time between replayed dates.")
     ] = "91d",
+    sheet: Sheet = None,
+    date_order: DateOrder = None,
     config: ConfigFile = None,
     as_json: Json = False,
 ) -> None:
@@ -65,7 +66,10 @@ def backtest(
     if (step := parse_duration(every)) < DAY:
         raise InputError(f"--every is {every}; give at least 1d")
     # Every source is checked before any is replayed, which takes far longer.
-    plans = [_plan(name, config, models or (), release, step) for name in dict.fromkeys(sources)]
+    load = partial(
+        load_source, config=config, models=models or (), sheet=sheet, date_order=date_order
+    )
+    plans = [_plan(name, load(name), release, step) for name in dict.fromkeys(sources)]
     results = [_run(plan, release) for plan in plans]
     combined = combine_scores(result.scores for result in results) if len(results) > 1 else None
     conclusion = verdict(combined or results[0].scores)
@@ -80,10 +84,7 @@ def backtest(
         _print(results, combined, conclusion)
 
 
-def _plan(
-    name: str, config: Path | None, models: Sequence[str], release: str | None, step: float
-) -> _Plan:
-    source = load_source(name, config, models=models)
+def _plan(name: str, source: DatedSource | TableSource, release: str | None, step: float) -> _Plan:
     if not isinstance(source, DatedSource):
         raise InputError(f"{name} has no dates, so it cannot be replayed; add a column of dates")
     try:

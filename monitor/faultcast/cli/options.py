@@ -31,3 +31,10 @@ Models = Annotated[
     typer.Option("--model", metavar="NAME", help="Use only this model. Repeat for more."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+DateOrder = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ORDER", help="How a file writes 01/02/03: day-first, month-first or year-first."
+    ),
+]

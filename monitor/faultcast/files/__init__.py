@@ -1,1 +1,5 @@
-"""Reads the files that users bring."""
+"""Reads the files that users bring.
+
+content -> decoding -> delimited, workbook or dumps -> header -> dates and numbers
+-> reports, counts, tables or effort. `reading` joins the first steps and `history` the last.
+"""

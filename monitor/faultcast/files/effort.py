@@ -1,27 +1,27 @@
 """Reads an effort file: a date column, and a column of running totals for each kind of effort."""
 
-import csv
 from pathlib import Path
 
 import numpy as np
 
 from faultcast.errors import InputError
-from faultcast.files.tables import numbers
-from faultcast.timescale import parse_moment
+from faultcast.files.dates import read_dates, required
+from faultcast.files.options import Options
+from faultcast.files.reading import naming, read_grid
+from faultcast.files.tables import effort_columns
 from faultcast.tracking.effort import Effort
+
+_OPTIONS = Options(is_configurable=False)
 
 
 def read_effort(path: Path) -> Effort:
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            rows = list(csv.DictReader(file, restval=""))
-    except (OSError, UnicodeDecodeError, csv.Error) as error:
-        raise InputError(f"cannot read {path}: {error}") from None
-    if not rows or "date" not in rows[0] or len(rows[0]) < 2:
-        raise InputError(f"{path}: expected a `date` column and one of effort, such as `coverage`")
-    moments = np.array([parse_moment(row["date"]).timestamp() for row in rows])
+    with naming(path) as warn:
+        grid = read_grid(path, _OPTIONS, warn)
+        totals = effort_columns(grid, "date") if "date" in grid.fields else {}
+        if not totals:
+            raise InputError("expected a `date` column and one of effort, such as `coverage`")
+        column = grid.one("date")
+        dates = required(column, read_dates([column], _OPTIONS)[0])
+    moments = np.array([date.timestamp() for date in dates])
     order = np.argsort(moments, kind="stable")
-    return Effort(
-        moments[order],
-        {name: numbers(path, rows, name)[order] for name in rows[0] if name != "date"},
-    )
+    return Effort(moments[order], {name: values[order] for name, values in totals.items()})

@@ -1,16 +1,19 @@
 """Reads tables of counts or failure times, whose time is a plain number and not a date."""
 
-import math
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faultcast.errors import InputError
+from faultcast.files.grid import Grid
+from faultcast.files.names import plain
+from faultcast.files.numbers import is_number, read_numbers, read_rising
 from faultcast.fitting.arrays import Array
 from faultcast.fitting.data import Counts, Data, Times
 
-Rows = Sequence[Mapping[str, str]]
+TABLE_FIELDS = ("count", "cumulative", "failure_time", "time_between", "failure")
+_NOT_EFFORT = (*TABLE_FIELDS, "date", "start", "end", "id", "failure_number")
 
 
 class UndatedTableError(InputError):
@@ -21,31 +24,63 @@ class UndatedTableError(InputError):
         self.data = data
 
 
-def read_table(path: Path, rows: Rows) -> Data:
-    names = set(rows[0]) if rows else set()
-    if {"time", "failure"} <= names:
-        times = numbers(path, rows, "time")
-        return Times(times[numbers(path, rows, "failure") > 0], end=times[-1])
-    for period, count in (("period", "count"), ("T", "FC")):
-        if {period, count} <= names:
-            effort = {
-                name: numbers(path, rows, name) for name in rows[0] if name not in (period, count)
-            }
-            return Counts(
-                numbers(path, rows, count), ends=numbers(path, rows, period), effort=effort
-            )
-    raise InputError(f"{path}: expected a column `created`, or `period,count`, or `time,failure`")
+def read_table(grid: Grid) -> Data:
+    if not next(iter(grid.columns.values())).cells:
+        raise InputError("it has a header but no rows")
+    if _is_pysrat(grid):
+        return _pysrat(grid)
+    if grid.first_of("count", "cumulative"):
+        clock = grid.first_of("date", "end")
+        ends = read_rising(grid.one(clock), strictly=True) if clock else None
+        return Counts(_counts(grid), ends=ends, effort=effort_columns(grid, *_NOT_EFFORT))
+    if clock := grid.first_of("failure_time", "date"):
+        times = read_rising(grid.one(clock))
+    elif "time_between" in grid.fields:
+        times = np.cumsum(read_numbers(grid.one("time_between")))
+    else:
+        raise InputError("it has a column of failures, but none named `time`")
+    return Times(times[_failed(grid)] if "failure" in grid.fields else times, end=times[-1])
 
 
-def numbers(path: Path, rows: Rows, column: str) -> Array:
-    values = []
-    for line, row in enumerate(rows, start=2):
-        try:
-            values.append(float(row[column]))
-        except (TypeError, ValueError):
-            values.append(math.nan)
-        if not 0 <= values[-1] < math.inf:
-            raise InputError(
-                f"{path}, line {line}: {column} is {row[column]!r}; expected 0 or more"
-            )
-    return np.array(values)
+def effort_columns(grid: Grid, *other_fields: str) -> dict[str, Array]:
+    """Every other column that has a number. Those without any are notes."""
+    effort = {}
+    for column in grid.besides(*other_fields):
+        if any(map(is_number, column.cells)):
+            name = "coverage" if plain(column.name) == "coverage" else column.name
+            if name in effort:
+                raise InputError(f"two columns are named {name[:60]!r}")
+            effort[name] = read_numbers(column)
+    return effort
+
+
+def _counts(grid: Grid) -> Array:
+    if "count" in grid.fields:
+        return read_numbers(grid.one("count"), whole=True)
+    return np.diff(read_rising(grid.one("cumulative"), whole=True), prepend=0.0)
+
+
+def _failed(grid: Grid) -> NDArray[np.bool_]:
+    column = grid.one("failure")
+    flags = read_numbers(column, whole=True)
+    if (flags > 1).any():
+        raise column.error(int((flags > 1).argmax()), "expected 0 or 1; name counts `count`")
+    return flags > 0
+
+
+def _is_pysrat(grid: Grid) -> bool:
+    return {"time", "fault"} <= set(map(plain, grid.names))
+
+
+def _pysrat(grid: Grid) -> Data:
+    """Its `time` is each interval's length, and `indicator` marks a failure at the very end."""
+    column = grid.one("date")
+    lengths, counts = read_numbers(column), _counts(grid)
+    ends = np.cumsum(lengths)
+    if "failure" in grid.fields:
+        if not counts.any():
+            return Times(ends[_failed(grid)], end=ends[-1])
+        counts = counts + _failed(grid)
+    if not lengths.all():
+        raise column.error(int(lengths.argmin()), "a period must be longer than 0")
+    return Counts(counts, ends=ends, effort=effort_columns(grid, *_NOT_EFFORT))

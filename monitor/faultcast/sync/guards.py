@@ -39,6 +39,9 @@ def check_removal(state: SyncState, current: Pass, known: int, missing: int, rat
     """`missing` of the `known` reports of earlier complete passes were not in this full one."""
     if ratio >= 1:
         return
+    if _is_tally(current):
+        # A period whose bounds moved is stored as a new one, so only the net loss is a loss.
+        missing -= state.stored - known
     loss = f"{missing:,} of the {known:,} stored reports"
     if known and not current.seen:
         problem = f"the tracker returned nothing, but {known:,} reports are stored"
@@ -52,6 +55,11 @@ def check_removal(state: SyncState, current: Pass, known: int, missing: int, rat
         f"{problem}. Nothing was removed. If they are really gone, "
         "set the tracker's `max_removed_ratio` to 1, which allows anything"
     )
+
+
+def _is_tally(current: Pass) -> bool:
+    """Whether this is a saved copy of dated counts, which unlike reports have no time of edit."""
+    return current.snapshot_end is not None and not current.newest_updates
 
 
 def _ends_earlier(state: SyncState, current: Pass) -> bool:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from faultcast.cli.options import ConfigFile, Json, Source
+from faultcast.cli.options import ConfigFile, DateOrder, Json, Sheet, Source
 from faultcast.cli.terminal import results_console, table
 from faultcast.errors import InputError
 from faultcast.extensions.registry import installed
@@ -38,6 +38,8 @@ def budget(
         typer.Option(metavar="COLUMN", help="By default coverage, or else the first column."),
     ] = None,
     model: Annotated[str, typer.Option(metavar="NAME", help="ces or cobb-douglas.")] = "ces",
+    sheet: Sheet = None,
+    date_order: DateOrder = None,
     config: ConfigFile = None,
     as_json: Json = False,
 ) -> None:
@@ -51,7 +53,7 @@ def budget(
     chosen = installed().model(model)
     if effort:
         chosen = chosen.with_options(effort=effort)
-    counts = load_counts(source, config)
+    counts = load_counts(source, config, sheet=sheet, date_order=date_order)
     plan = _plan(fit_safely(chosen, counts), counts, budget, Prices(time_price, effort_price))
     if as_json:
         print(json.dumps(plan, indent=2))

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from faultcast.assessment.fits import best_fit
-from faultcast.cli.options import AsOf, ConfigFile, Json, Models, Release, Source
+from faultcast.cli.options import AsOf, ConfigFile, DateOrder, Json, Models, Release, Sheet, Source
 from faultcast.errors import InputError
 from faultcast.extensions.registry import installed
 from faultcast.fitting.data import MAX_TIME
@@ -81,6 +81,8 @@ def release(
     release: Release = None,
     as_of: AsOf = None,
     models: Models = None,
+    sheet: Sheet = None,
+    date_order: DateOrder = None,
     config: ConfigFile = None,
     as_json: Json = False,
 ) -> None:
@@ -92,7 +94,8 @@ def release(
         raise InputError("give --reliability, between 0 and 1, together with --horizon")
     if not (mtbf or reliability or costs):
         raise InputError("give --mtbf, --reliability with --horizon, or the three costs")
-    fit, clock = _fit(load_source(source, config, models=models or ()), as_of, release)
+    loaded = load_source(source, config, models=models or (), sheet=sheet, date_order=date_order)
+    fit, clock = _fit(loaded, as_of, release)
     plan: dict[str, Any] = {"model": fit.model, "remaining_faults": fit.remaining_faults}
     if mtbf:
         plan["mtbf"] = clock.answer(wait_for_mtbf(fit, clock.span("--mtbf", mtbf)))

@@ -1,0 +1,106 @@
+"""Turns a text file in any encoding into UTF-8, the most compact form to hold it in."""
+
+import codecs
+import re
+from collections.abc import Callable
+from itertools import islice
+
+from faultcast.errors import InputError
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected workbook; save it as .xlsx or CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"%PDF": "a PDF; export CSV or JSON instead",
+}
+_CODE_PAGES = [
+    "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp437", "cp866",
+    "cp932", "cp949", "big5", "euc_jp", "gb18030", "koi8_r", "mac_roman",
+]  # fmt: skip
+_NON_ASCII_PHRASE = re.compile(rb"[\x80-\xff][^\r\n]{0,200}")
+_NON_LATIN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xff]){3}")
+_END_OF_FILE = b"\x1a"
+
+
+def to_utf8(content: bytes, encoding: str | None, warn: Callable[[str], None]) -> bytes:
+    for start, problem in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise InputError(f"it is {problem}")
+    encoding = _marked(content) or encoding or _wide(content)
+    if encoding is None and not _is_utf8(content):
+        _require_text(content)
+        encoding = _code_page(content)
+        warn(f"it is not UTF-8 and was read as {encoding}; if names look wrong, set `encoding`")
+    if encoding:
+        content = _recoded(content, encoding)
+    _require_text(content)
+    # Files that were joined end to end have a mark at each seam.
+    return content.replace(codecs.BOM_UTF8, b"").removesuffix(_END_OF_FILE)
+
+
+def _marked(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
+def _wide(content: bytes) -> str | None:
+    """UTF-16 without a mark shows by a zero in every other byte."""
+    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    if abs(even - odd) * 4 <= len(content[:400]):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        return content.isascii() or bool(content.decode())
+    except UnicodeDecodeError as error:
+        if content[: error.start].isascii():
+            return False
+        # After sound UTF-8, a bad byte is more likely damage than a sign of a code page.
+        if len(content[: error.start].decode()) < error.start - 4 or error.end == len(content):
+            raise _undecodable(content, "utf-8", error.start) from None
+        return False
+
+
+def _code_page(content: bytes) -> str:
+    phrases = [found[0] for found in islice(_NON_ASCII_PHRASE.finditer(content), 500)]
+    sample = b"\n".join(phrases)
+    # A few accents among Latin letters are too little for statistics, and mostly Western.
+    if not _NON_LATIN_WORD.search(sample) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES, preemptive_behaviour=False).best()
+    if best is None:
+        raise InputError("its encoding cannot be told; save it as UTF-8, or set `encoding`")
+    return best.encoding
+
+
+def _recoded(content: bytes, encoding: str) -> bytes:
+    try:
+        return content.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        raise _undecodable(content, encoding, error.start) from None
+    except (LookupError, UnicodeError):
+        raise InputError(f"it cannot be read as {encoding}; check `encoding`") from None
+
+
+def _undecodable(content: bytes, encoding: str, position: int) -> InputError:
+    line = content[:position].decode(encoding, "replace").count("\n") + 1
+    return InputError(
+        f"line {line} is not {encoding}; the file is cut short or damaged, "
+        "or needs another `encoding` in the config"
+    )
+
+
+def _require_text(content: bytes) -> None:
+    if (position := content.find(0)) >= 0:
+        line = content.count(b"\n", 0, position) + 1
+        raise InputError(f"line {line} holds a zero byte, so it is half-written or not text")

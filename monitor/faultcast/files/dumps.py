@@ -1,0 +1,98 @@
+"""Columns from JSON: the replies of trackers' APIs, and plain records."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from faultcast.errors import InputError
+from faultcast.files.grid import LIST_MARK, Dialect, Grid
+from faultcast.files.header import build_grid
+from faultcast.files.json_values import json_values
+from faultcast.files.limits import MAX_ROWS
+from faultcast.files.names import field_of, find_fields
+from faultcast.tracking.records import PULL_REQUEST
+
+_LISTS = ("issues", "bugs", "items", "values", "entries", "records", "reports", "data", "results")
+_TOTALS = ("total", "total_count", "total_size")
+_PULL_REQUEST_KEYS = ("pull_request", "headRefName", "merge_commit_sha", "source_branch")
+_MAX_EFFORT_KEYS = 100
+
+Record = dict[str, Any]
+
+
+def dump_grid(text: str, overrides: Mapping[str, str], warn: Callable[[str], None]) -> Grid:
+    is_field = cache(lambda key: field_of(key, overrides) is not None)
+    names: dict[str, None] = {}
+    records: list[dict[str, str]] = []
+    totals: list[int] = []
+    for number, item in enumerate(_unwrapped(json_values(text), totals), start=1):
+        if number > MAX_ROWS:
+            raise InputError(f"it has more than the limit of {MAX_ROWS:,} records")
+        record = _flattened(item, number)
+        if number == 1 and "created" not in find_fields(list(record), overrides):
+            names = dict.fromkeys(list(record)[:_MAX_EFFORT_KEYS])
+        kept = {key: _text(value) for key, value in record.items() if key in names or is_field(key)}
+        names.update(dict.fromkeys(kept))
+        if len(names) > 2 * _MAX_EFFORT_KEYS:
+            raise InputError(f"record {number}: too many different spellings of the same keys")
+        records.append(kept)
+    if len(records) < max(totals, default=0):
+        warn(f"it holds {len(records):,} of {max(totals):,} reports; save the other pages too")
+    header = list(names) if records else ["created", *overrides.values()]
+    rows = (
+        (number, [record.get(name, "") for name in header])
+        for number, record in enumerate(records, start=1)
+    )
+    return build_grid(header, rows, Dialect("record"), overrides)
+
+
+def _unwrapped(values: Iterable[Any], totals: list[int]) -> Iterator[Any]:
+    """The records of each page. What pages say that there are in all is added to `totals`."""
+    for value in values:
+        if isinstance(value, list):  # `gh api --slurp` makes a list of pages.
+            yield from _unwrapped(value, totals)
+        elif isinstance(value, dict) and (key := _list_key(value)):
+            stated = (str(value.get(name)) for name in _TOTALS)
+            totals.extend(int(total) for total in stated if total.isdecimal() and len(total) < 12)
+            yield from value[key]
+        else:
+            yield value
+
+
+def _list_key(value: Record) -> str | None:
+    key = next((key for key in _LISTS if isinstance(value.get(key), list)), None)
+    return key if key and "id" not in value else None
+
+
+def _flattened(item: Any, number: int) -> Record:
+    if isinstance(item, str):
+        return {"created": item}
+    if not isinstance(item, dict):
+        raise InputError(f"record {number} is {item!r:.60}; expected an object")
+    if isinstance(item.get("issue"), dict):
+        item = item["issue"]
+    elif isinstance(item.get("pull"), dict):
+        item = item["pull"] | {"pull_request": True}
+    record: Record = item | item["fields"] if isinstance(item.get("fields"), dict) else item
+    if isinstance(record.get("closed"), bool):  # In `gh` it is a flag, not a date.
+        record.setdefault("state", "closed" if record["closed"] else "open")
+        del record["closed"]
+    if "iid" in record and record.get("severity") == "UNKNOWN":  # GitLab's word for none.
+        del record["severity"]
+    if _is_pull_request(record):
+        record["type"] = PULL_REQUEST
+    return record
+
+
+def _is_pull_request(record: Record) -> bool:
+    return any(record.get(key) not in (None, False) for key in _PULL_REQUEST_KEYS)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, dict):
+        return _text(value.get("name") or value.get("title") or value.get("value"))
+    if isinstance(value, list):
+        return "".join(_text(item) + LIST_MARK for item in value)
+    return "" if value is None else str(value)

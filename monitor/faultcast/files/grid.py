@@ -1,0 +1,80 @@
+"""The one shape that every format is brought to: named columns of text."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from faultcast.errors import InputError
+
+Row = tuple[int, list[str]]
+"""A row's number as its user would count it, and its cells."""
+Rows = Iterator[Row]
+
+LIST_MARK = "\0"
+"""Follows each item of a cell that was a list, whose items must not be split any further."""
+
+_EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
+_EMPTY_WORDS = ("none", "null", "nan", "nat", "n/a", "na", "#n/a", "-", "--", "---", "\\n")
+_EMPTY = {"NaN", "NaT"}.union(*((word, word.upper(), word.title()) for word in _EMPTY_WORDS))
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a format says about its cells."""
+
+    unit: str
+    """What a row is called in a message."""
+    dot_is_decimal: bool = True
+    serial_epoch: datetime = _EXCEL_EPOCH
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: Sequence[str]
+    rows: Sequence[int]
+    dialect: Dialect
+
+    def place(self, index: int) -> str:
+        return f"{self.dialect.unit} {self.rows[index]}"
+
+    def error(self, index: int, problem: str) -> InputError:
+        cell = self.cells[index]
+        value = repr(cell[:60]) if cell else "empty"
+        return InputError(f"{self.place(index)}: {self.name[:60]} is {value}; {problem}")
+
+
+@dataclass(frozen=True)
+class Grid:
+    names: Sequence[str]
+    fields: Mapping[str, Sequence[int]]
+    """The positions of the columns that hold each field."""
+    columns: Mapping[int, Column]
+    """By position. A list of reports keeps only those that hold a field."""
+
+    def every(self, field: str) -> list[Column]:
+        return [self.columns[position] for position in self.fields.get(field, ())]
+
+    def one(self, field: str) -> Column:
+        """The field's column. Where its name is repeated, the copies must not disagree."""
+        first, *others = self.every(field)
+        for other in others:
+            pairs = list(zip(first.cells, other.cells, strict=True))
+            for index, (kept, cell) in enumerate(pairs):
+                if kept and cell and kept != cell:
+                    raise other.error(index, f"another column of that name has {kept[:60]!r}")
+            first = Column(first.name, [a or b for a, b in pairs], first.rows, first.dialect)
+        return first
+
+    def first_of(self, *fields: str) -> str | None:
+        return next((field for field in fields if field in self.fields), None)
+
+    def besides(self, *fields: str) -> list[Column]:
+        """The named columns that hold none of these fields."""
+        used = {position for field in fields for position in self.fields.get(field, ())}
+        return [each for at, each in self.columns.items() if each.name and at not in used]
+
+
+def cleaned(cells: Sequence[str]) -> list[str]:
+    """Without outer spaces, and with each spelling of "no value" empty."""
+    return ["" if cell in _EMPTY else cell for cell in map(str.strip, cells)]

@@ -1,0 +1,98 @@
+"""Tells what kind of history a file holds, and reads it."""
+
+from collections.abc import Mapping
+from datetime import UTC, tzinfo
+from pathlib import Path
+
+from faultcast.errors import InputError
+from faultcast.files.counts import read_counts
+from faultcast.files.grid import Grid
+from faultcast.files.names import plain
+from faultcast.files.numbers import is_number
+from faultcast.files.options import Options
+from faultcast.files.reading import naming, read_grid
+from faultcast.files.reports import read_reports
+from faultcast.files.tables import TABLE_FIELDS, UndatedTableError, read_table
+from faultcast.tracking.records import Page
+
+_CALENDAR_NAMES = {"date", "dates", "datetime", "timestamp"}
+_CALENDAR_UNITS = {"day", "week", "month"}
+
+
+def read_history(
+    path: Path,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    timezone: tzinfo = UTC,
+    encoding: str | None = None,
+) -> Page:
+    """All the reports or dated counts in a file, or else an InputError. See docs/files.md."""
+    options = Options(sheet, columns or {}, date_order, timezone, encoding)
+    with naming(path) as warn:
+        grid = read_grid(path, options, warn)
+        field = _dated_field(grid)
+        if field and _holds_counts(grid, options):
+            return Page(counts=read_counts(grid, field, options))
+        if field in ("created", "date"):
+            _require_list(grid, field)
+            return Page(reports=read_reports(grid, field, options, warn))
+        if not _is_table(grid):
+            raise _no_creation_time(grid)
+        table = read_table(grid)
+    raise UndatedTableError(path, table)
+
+
+def _dated_field(grid: Grid) -> str | None:
+    """`week` and `time` may hold dates or plain numbers, so their cells decide."""
+    if "created" in grid.fields:
+        return "created"
+    for field in ("start", "date", "end"):
+        if field in grid.fields:
+            column = grid.one(field)
+            name, cells = plain(column.name), column.cells[:20]
+            are_serials = name in _CALENDAR_UNITS and cells and len(cells[0]) in (5, 8)
+            if name in _CALENDAR_NAMES or are_serials or not any(map(is_number, cells)):
+                return field
+    return None
+
+
+def _holds_counts(grid: Grid, options: Options) -> bool:
+    if {"count", "cumulative"} & options.columns.keys():
+        return True
+    # In a list of reports, `count` is of something else, such as votes.
+    return bool(grid.first_of("count", "cumulative")) and not grid.first_of("id", "status")
+
+
+def _require_list(grid: Grid, field: str) -> None:
+    """A date beside an unknown column of numbers may be a count, not one report."""
+    if field == "created" or grid.first_of("id", "status", "resolution", "severity"):
+        return
+    for column in grid.besides(*grid.fields):
+        if column.cells and all(map(is_number, column.cells[:100])):
+            raise InputError(
+                f"cannot tell whether {column.name[:60]!r} counts reports. If so, name it `count`; "
+                f"if each row is one report, name {grid.one(field).name!r} `created`. "
+                "`columns` in the config does either"
+            )
+
+
+def _is_table(grid: Grid) -> bool:
+    is_bare_time = "date" in grid.fields and not grid.besides("date", "failure_number")
+    is_export = grid.first_of("status", "resolution", "updated")
+    return not is_export and bool(grid.first_of(*TABLE_FIELDS) or is_bare_time)
+
+
+def _no_creation_time(grid: Grid) -> InputError:
+    if {"bugid", "changeddate"} & set(map(plain, grid.names)):
+        return InputError(
+            "this Bugzilla export has no creation time. Add `Opened` under Change Columns, "
+            "or `&columnlist=opendate,bug_status,resolution,bug_severity,component,version` "
+            "to its address, and export it again"
+        )
+    shown = ", ".join(name[:40] for name in grid.names[:20] if name)
+    return InputError(
+        f"none of its columns ({shown}) is a creation time or a count. Expected `created` or "
+        "`count`; or name yours in the config, as in `columns: {created: NAME}`"
+    )

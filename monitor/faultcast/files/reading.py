@@ -1,0 +1,41 @@
+"""From a path to named columns, whatever the format."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from faultcast.errors import InputError
+from faultcast.files.content import read_content
+from faultcast.files.decoding import to_utf8
+from faultcast.files.delimited import delimited_rows
+from faultcast.files.dumps import dump_grid
+from faultcast.files.grid import Grid
+from faultcast.files.header import gather
+from faultcast.files.json_values import is_json
+from faultcast.files.options import Options
+from faultcast.files.workbook import is_workbook, workbook_rows
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[Callable[[str], None]]:
+    """Puts the path before each error, and before each warning given to the yielded function."""
+    try:
+        yield lambda message: log.warning("%s: %s", path, message)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_grid(path: Path, options: Options, warn: Callable[[str], None]) -> Grid:
+    """The content decides the format, since a file's ending is often wrong."""
+    content = read_content(path)
+    if is_workbook(content):
+        return gather(*workbook_rows(content, options.sheet), options.columns, warn)
+    if options.sheet is not None:
+        raise InputError("it is not a workbook, so it has no sheet to choose")
+    content = to_utf8(content, options.encoding, warn)
+    if is_json(content):
+        return dump_grid(content.decode(), options.columns, warn)
+    return gather(*delimited_rows(content, options.columns), options.columns, warn)
