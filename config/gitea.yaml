@@ -11,8 +11,6 @@ projects:
 
     # Gitea has labels alone. Kind/Bug marks a bug without a rule.
     rules:
-      exclude:
-        label: [Reviewed/Duplicate, Reviewed/Invalid]
       severity_labels: ["Priority/*"]
 
     scopes:

@@ -47,6 +47,7 @@ def test_look_alikes_do_not(label):
         ({"type": "Bug", "resolution": "DUPLICATE"}, {}, "duplicate"),
         ({"type": "Bug", "resolution": "DUPLICATE"}, {"keep": "duplicate"}, None),
         ({"labels": ("bug", "not a bug")}, {}, "invalid"),
+        ({"labels": ("Kind/Bug", "Reviewed/Duplicate")}, {}, "duplicate"),
         ({"labels": ("bug", "enhancement")}, {}, None),
         ({"type": "defect", "severity": "enhancement"}, {}, "feature_request"),
         ({"type": "Task"}, {}, "not_marked_bug"),

@@ -45,7 +45,8 @@ _INVALID_RESOLUTIONS = _INVALID | {"question", "rejected"}
 _PLACEHOLDERS = {"", "---", "unspecified", "none"}
 
 _CATEGORY = re.compile(
-    r"^(?:type|kind|issue|issue type|category|status|resolution|closed|[tcsr])[^a-z0-9]+(?=[a-z])"
+    r"^(?:type|kind|issue|issue type|category|status|resolution|closed|reviewed|[tcsr])"
+    r"[^a-z0-9]+(?=[a-z])"
 )
 
 
