@@ -42,6 +42,7 @@ FORMS = {
     **{name: clean().encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
     "code page": clean().encode("cp1252"),
     **{f"separator {each!r}": clean(delimiter=each) for each in ";\t|"},
+    "accents apart": clean().replace("é", "e\u0301"),
     "old line ends": clean(lineterminator="\r"),
     "no last line end": clean().rstrip(),
     "title": "Bugs, by date\nCreated,2024-01-01\n\n" + clean(),
@@ -92,7 +93,7 @@ def test_each_form_gives_the_same_reports(read, name):
     assert found == BUGS
 
 
-@pytest.mark.parametrize("title", ["", "date\n", "When bugs came in\n"])
+@pytest.mark.parametrize("title", ["", "date\n", "Bugs\ncreated\n", "When bugs came in\n"])
 @pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M", "%b %d, %Y %H:%M", "%d/%m/%Y %H:%M"])
 def test_a_bare_column_of_dates_keeps_equal_ones(read, title, form):
     moments = [bug.created for bug in BUGS] * 2

@@ -38,6 +38,7 @@ CASES = {
     "line 2: a quote opens here": 'created,text\n2024-01-01,"cut\nshort',
     "line 26 holds a zero byte": clean() + "\0" * 9,
     "is not utf-16": clean().encode("utf-16")[:-1],
+    "line 2 is not utf-8": clean().encode().replace("é".encode(), b"\xe9", 1),
     "is not utf-8": (clean() + "é").encode()[:-1],
     "Add `Opened` under Change Columns": "bug_id,bug_status,changeddate\n1,NEW,2024-01-01\n",
     "columns: {created: NAME}": "Gemeldet,Titel\n2024-01-01,a\n",

@@ -27,11 +27,12 @@ def table(read):
         "T,FC,CFC\n2.5,4,4\n5,0,4\n6,1200,1204\nTotal,1204,\n",
         "CFC;T\n4;2,5\n4;5\n1.204;6\n",
         'T,FC,Notes\n2.5,4,slow\n5,0,\n6,"1,200",\n',
+        "day,count\n2.500,\uff14\n5,0\n6,1\u00a0200\n",
         "time,fault\n2.5,4\n2.5,0\n1,1200\n",
         '[{"T":2.5,"FC":4},{"T":5,"FC":0},{"T":6,"FC":1200}]',
         workbook(Data=[["T", "FC"], [2.5, 4], [5, 0], [6, 1200.0]]),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_counts(table, content):
     data = table(content)

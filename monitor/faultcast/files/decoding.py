@@ -61,17 +61,20 @@ def _is_utf8(content: bytes) -> bool:
     try:
         return content.isascii() or bool(content.decode())
     except UnicodeDecodeError as error:
-        if content[: error.start].isascii():
-            return False
-        # After sound UTF-8, a bad byte is more likely damage than a sign of a code page.
-        if len(content[: error.start].decode()) < error.start - 4 or error.end == len(content):
+        # Amid sound UTF-8, a bad byte is damage and not a sign of a code page.
+        sample = _non_ascii(content).decode(errors="replace")
+        bad = sample.count("\ufffd")
+        if sum(not letter.isascii() for letter in sample) > 3 * bad:
             raise _undecodable(content, "utf-8", error.start) from None
         return False
 
 
+def _non_ascii(content: bytes) -> bytes:
+    return b"\n".join(found[0] for found in islice(_NON_ASCII_PHRASE.finditer(content), 500))
+
+
 def _code_page(content: bytes) -> str:
-    phrases = [found[0] for found in islice(_NON_ASCII_PHRASE.finditer(content), 500)]
-    sample = b"\n".join(phrases)
+    sample = _non_ascii(content)
     # A few accents among Latin letters are too little for statistics, and mostly Western.
     if not _NON_LATIN_WORD.search(sample) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"

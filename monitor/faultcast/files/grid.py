@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from unicodedata import normalize
 
 from faultcast.errors import InputError
 
@@ -76,5 +77,5 @@ class Grid:
 
 
 def cleaned(cells: Sequence[str]) -> list[str]:
-    """Without outer spaces, and with each spelling of "no value" empty."""
-    return ["" if cell in _EMPTY else cell for cell in map(str.strip, cells)]
+    """Without outer spaces, with accents composed, and with each word for "no value" empty."""
+    return ["" if cell in _EMPTY else normalize("NFC", cell) for cell in map(str.strip, cells)]

@@ -36,7 +36,8 @@ def find_header(top: Sequence[Row], overrides: Mapping[str, str]) -> Header | No
                 break
         elif len(cells) <= MAX_COLUMNS:
             score = len(find_fields(cells, overrides))
-            if score > (best.score if best else 0):
+            is_closer = best is not None and score == best.score and best.body == index
+            if score > (best.score if best else 0) or is_closer:
                 best = Header([cell.strip() for cell in cells], index + 1, score)
     return best or _bare_dates(top)
 

@@ -1,5 +1,6 @@
 """Tells what kind of history a file holds, and reads it."""
 
+import re
 from collections.abc import Mapping
 from datetime import UTC, tzinfo
 from pathlib import Path
@@ -17,6 +18,7 @@ from faultcast.tracking.records import Page
 
 _CALENDAR_NAMES = {"date", "dates", "datetime", "timestamp"}
 _CALENDAR_UNITS = {"day", "week", "month"}
+_SERIAL_OR_YMD = re.compile(r"\d{5}|\d{8}")
 
 
 def read_history(
@@ -52,7 +54,7 @@ def _dated_field(grid: Grid) -> str | None:
         if field in grid.fields:
             column = grid.one(field)
             name, cells = plain(column.name), column.cells[:20]
-            are_serials = name in _CALENDAR_UNITS and cells and len(cells[0]) in (5, 8)
+            are_serials = name in _CALENDAR_UNITS and any(map(_SERIAL_OR_YMD.fullmatch, cells[:1]))
             if name in _CALENDAR_NAMES or are_serials or not any(map(is_number, cells)):
                 return field
     return None

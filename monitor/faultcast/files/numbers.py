@@ -2,6 +2,7 @@
 
 import math
 import re
+from unicodedata import normalize
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from faultcast.files.grid import Column
 from faultcast.fitting.arrays import Array
 from faultcast.fitting.data import MAX_COUNT, MAX_TIME
 
-_SPACING = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}(?!\d))|\s(?=%)")
+_SPACING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))|\s(?=%)")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}%?")
 _FORMS = {
     decimal: re.compile(
@@ -21,13 +22,13 @@ _LONGEST = 400
 
 
 def is_number(cell: str) -> bool:
-    text = _SPACING.sub("", cell[:_LONGEST]).removeprefix("-")
+    text = _compact(cell).removeprefix("-")
     return any(math.isfinite(_value(text, decimal)) for decimal in _FORMS)
 
 
 def read_numbers(column: Column, *, whole: bool = False) -> Array:
     """Every cell must be a number of 0 or more."""
-    texts = [_SPACING.sub("", cell) for cell in column.cells]
+    texts = [_compact(cell) for cell in column.cells]
     decimal = _decimal_mark(column, texts, whole)
     limit, kind = (MAX_COUNT, "whole number") if whole else (MAX_TIME, "number")
     values = [_value(text, decimal) for text in texts]
@@ -46,6 +47,10 @@ def read_rising(column: Column, *, strictly: bool = False, whole: bool = False) 
     return values
 
 
+def _compact(cell: str) -> str:
+    return _SPACING.sub("", normalize("NFKC", cell[: _LONGEST + 1]))
+
+
 def _decimal_mark(column: Column, texts: list[str], whole: bool) -> str:
     """`1,234` can be read two ways, so the rest of the column has to decide."""
     doubtful: tuple[int, str] | None = None
@@ -53,7 +58,7 @@ def _decimal_mark(column: Column, texts: list[str], whole: bool) -> str:
         if found := _EITHER.fullmatch(text):
             doubtful = doubtful or (index, found[1])
         elif "," in text or "." in text:
-            return "." if _FORMS["."].fullmatch(text[:_LONGEST]) else ","
+            return "." if _FORMS["."].fullmatch(text) else ","
     if doubtful is None:
         return "."
     index, mark = doubtful

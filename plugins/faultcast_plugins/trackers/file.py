@@ -72,7 +72,7 @@ class FileTracker(Tracker[FileSettings]):
         return f"{status.st_ino}:{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
     def pages(self, since: datetime | None, cursor: Cursor | None) -> Iterator[Page]:
-        settings = self.settings
+        settings, saved = self.settings, self._status().st_mtime
         whole = read_history(
             settings.path,
             sheet=settings.sheet,
@@ -82,7 +82,7 @@ class FileTracker(Tracker[FileSettings]):
             encoding=settings.encoding,
         )
         now = datetime.now(UTC)
-        modified = min(now, datetime.fromtimestamp(self._status().st_mtime, UTC))
+        modified = min(now, datetime.fromtimestamp(saved, UTC))
         counts = self._so_far(whole.counts, modified, now)
         end = modified if settings.observed_until == "modified" else settings.observed_until
         if end is None:
