@@ -1,0 +1,74 @@
+# faultcast with Prometheus, Alertmanager and Grafana. docs/deployment.md has the steps.
+
+name: faultcast
+
+x-confined: &confined
+  restart: unless-stopped
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+
+services:
+  faultcast:
+    <<: *confined
+    image: faultcast:0.1.0
+    # Never pull: a public image of this name would be someone else's.
+    pull_policy: build
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+    init: true
+    read_only: true
+    tmpfs: [/tmp]
+    environment:
+      # Add a line for each other variable that a `token_env` names.
+      GITHUB_TOKEN: ${GITHUB_TOKEN:-}
+    ports: ["127.0.0.1:10470:10470"]
+    volumes:
+      # The folder, because a mounted file keeps its old text when an editor replaces it.
+      - ./faultcast:/etc/faultcast:ro
+      - faultcast:/var/lib/faultcast
+
+  prometheus:
+    <<: *confined
+    image: prom/prometheus:v3.5.0
+    command:
+      - --config.file=/etc/prometheus/prometheus.yml
+      - --storage.tsdb.path=/prometheus
+      # Backfilled history that is older than this is deleted.
+      - --storage.tsdb.retention.time=3y
+      - --web.external-url=http://127.0.0.1:9090
+    ports: ["127.0.0.1:9090:9090"]
+    volumes:
+      - ./prometheus:/etc/prometheus:ro
+      - prometheus:/prometheus
+
+  alertmanager:
+    <<: *confined
+    image: prom/alertmanager:v0.28.1
+    command:
+      - --config.file=/etc/alertmanager/alertmanager.yml
+      - --storage.path=/alertmanager
+      - --cluster.listen-address=
+      - --web.external-url=http://127.0.0.1:9093
+    ports: ["127.0.0.1:9093:9093"]
+    volumes:
+      - ./alertmanager:/etc/alertmanager:ro
+      - alertmanager:/alertmanager
+
+  grafana:
+    <<: *confined
+    image: grafana/grafana:12.1.1
+    environment:
+      GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:?choose a password for the Grafana user admin, and set GRAFANA_PASSWORD in deploy/.env}
+      GF_ANALYTICS_REPORTING_ENABLED: "false"
+    ports: ["127.0.0.1:3000:3000"]
+    volumes:
+      - ./grafana/provisioning:/etc/grafana/provisioning:ro
+      - ./grafana/dashboards:/var/lib/grafana/dashboards:ro
+      - grafana:/var/lib/grafana
+
+volumes:
+  faultcast:
+  prometheus:
+  alertmanager:
+  grafana:
