@@ -1,14 +1,17 @@
 """`faultcast analyze`."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from faultcast import api
+from faultcast.assessment.results import Assessment
 from faultcast.cli import gate
 from faultcast.cli.options import AsOf, ConfigFile, DateOrder, Json, Models, Release, Sheet, Source
 from faultcast.cli.summary import print_summary
+from faultcast.errors import InputError
 
 
 def analyze(
@@ -26,6 +29,9 @@ def analyze(
     date_order: DateOrder = None,
     config: ConfigFile = None,
     as_json: Json = False,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the status page, as one file.")
+    ] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Exit with 1 if a target is missed.")
     ] = False,
@@ -41,9 +47,21 @@ def analyze(
         date_order=date_order,
         config=config,
     )
+    if html:
+        _write_page(assessment, html)
     if as_json:
         print(json.dumps(assessment.to_dict(), indent=2))
     else:
         print_summary(assessment, with_details=bool(models))
     if check and not gate.passes(assessment):
         raise typer.Exit(1)
+
+
+def _write_page(assessment: Assessment, path: Path) -> None:
+    from faultcast.presenting.pages import standalone_page
+
+    page = standalone_page(assessment)
+    try:
+        path.write_text(page, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"cannot write the page to {path}: {error.strerror}") from None

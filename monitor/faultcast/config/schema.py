@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
+from faultcast.config.access import Access
 from faultcast.config.rules import Rules
 from faultcast.config.targets import Targets
 from faultcast.config.trackers import TrackerConfig, with_names
@@ -169,6 +170,8 @@ class ProjectConfig(Section):
 class Config(Section):
     listen: Annotated[Address, BeforeValidator(parse_address)] = Address("127.0.0.1", 10470)
     """The address to serve on."""
+    access: Access | None = None
+    """A token that every route but the health checks asks for."""
     storage: str = Field(f"{_SQLITE}faultcast.db", validate_default=True, repr=False)
     """The database's URL. A relative SQLite path starts at the config file's folder."""
     workers: int | None = Field(None, ge=1, le=64)
@@ -179,6 +182,11 @@ class Config(Section):
     """How long a tracker plugin may go without delivering a page."""
     projects: tuple[ProjectConfig, ...] = ()
     """What to watch."""
+
+    @field_validator("access", mode="before")
+    @classmethod
+    def _never_open_by_mistake(cls, block: Any) -> Any:
+        return {} if block is None else block
 
     @field_validator("storage")
     @classmethod

@@ -19,6 +19,7 @@ from faultcast.daemon.syncer import Pace
 from faultcast.daemon.watcher import Watcher
 from faultcast.errors import InputError
 from faultcast.extensions.registry import Registry
+from faultcast.serving.access import Guard
 from faultcast.serving.routes import create_app
 from faultcast.serving.server import serve_in_background
 from faultcast.serving.snapshot import Snapshot
@@ -53,15 +54,16 @@ def run_forever(
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda number, _: signals.put(number))
     config = load()
+    guard = Guard(config.access, config.listen)
     with open_services(config, registry) as services, _flushing(services.snapshot):
-        address = serve_in_background(create_app(services.snapshot), config.listen)
+        address = serve_in_background(create_app(services.snapshot, guard), config.listen)
         announce(f"http://{address}/")
         fleet = Fleet(services)
         try:
             fleet.watch(config.projects)
             services.snapshot.flush()
             for _ in _reload_requests(signals, fleet, services.snapshot):
-                _reload(load, config, fleet, services.snapshot)
+                _reload(load, config, fleet, services.snapshot, guard)
         finally:
             log.info("stopping")
             if not fleet.stop(_SHUTDOWN_GRACE_SECONDS):
@@ -84,14 +86,17 @@ def _reload_requests(signals: SimpleQueue[int], fleet: Fleet, snapshot: Snapshot
         yield
 
 
-def _reload(load: Callable[[], Config], at_start: Config, fleet: Fleet, snapshot: Snapshot) -> None:
+def _reload(
+    load: Callable[[], Config], at_start: Config, fleet: Fleet, snapshot: Snapshot, guard: Guard
+) -> None:
     try:
         config = load()
+        guard.renew(config.access)
     except InputError as error:
         log.error("the config was refused, so the old one stays: %s", error)
         snapshot.put_daemon(replace(snapshot.daemon, reload_succeeded=False))
         return
-    for key in Config.model_fields.keys() - {"projects"}:
+    for key in Config.model_fields.keys() - {"projects", "access"}:
         if getattr(config, key) != getattr(at_start, key):
             log.warning("the new `%s` takes effect at the next restart", key)
     fleet.watch(config.projects)

@@ -2,6 +2,7 @@
 
 import logging
 import socket
+import sys
 import threading
 
 from flask import Flask
@@ -9,6 +10,10 @@ from waitress.server import create_server
 
 from faultcast.config.values import Address
 from faultcast.errors import FaultcastError
+from faultcast.serving.gallery import MOST_WAITING
+
+# Some are always left for scrapes and health checks.
+_THREADS = MOST_WAITING + 4
 
 
 def serve_in_background(app: Flask, address: Address) -> Address:
@@ -20,7 +25,11 @@ def serve_in_background(app: Flask, address: Address) -> Address:
         raise FaultcastError(
             f"cannot listen on {address}: {error.strerror}; choose another address with --listen"
         ) from None
+    # A request takes the interpreter lock many times, and by default waits 5 ms for it each time.
+    sys.setswitchinterval(0.0005)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = create_server(app, sockets=[listener], ident="faultcast", max_request_body_size=1024)
+    server = create_server(
+        app, sockets=[listener], threads=_THREADS, ident="faultcast", max_request_body_size=1024
+    )
     threading.Thread(target=server.run, name="http", daemon=True).start()
     return Address(address.host, listener.getsockname()[1])

@@ -1,0 +1,78 @@
+"""Renders pages. Each is one file that needs no script and loads nothing."""
+
+import base64
+import hashlib
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from faultcast.assessment.results import Assessment
+from faultcast.presenting.charts import Chart, charts
+from faultcast.presenting.sentences import change, headline_facts, signal_facts
+from faultcast.presenting.tables import exclusions, models_left_out, tables
+from faultcast.presenting.verdict import verdict
+from faultcast.timescale import describe_duration
+from faultcast.version import VERSION
+
+_STYLE = (files(__package__) / "templates" / "style.css").read_text(encoding="utf-8")
+_STYLE_DIGEST = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
+SECURITY_POLICY = (
+    f"default-src 'none'; style-src 'sha256-{_STYLE_DIGEST}'; img-src data:; "
+    "base-uri 'none'; form-action 'none'"
+)
+
+
+def render(template: str, **context: Any) -> str:
+    return _environment().get_template(template).render(context)
+
+
+def standalone_page(assessment: Assessment) -> str:
+    """A project's page, without what only a daemon knows."""
+    return render(
+        "project.html",
+        root=None,
+        name=assessment.project,
+        verdict=verdict(assessment) if assessment.as_of else None,
+        status=None,
+        **findings(assessment, charts(assessment)),
+    )
+
+
+def findings(assessment: Assessment, drawn: Sequence[Chart] | None) -> dict[str, Any]:
+    """What `project.html` shows of an assessment. `drawn` is None if the charts must wait."""
+    scope = assessment.scopes[0]
+    return {
+        "assessment": assessment,
+        "scope": scope,
+        "headline": list(headline_facts(scope)),
+        "signals": list(signal_facts(scope)),
+        "charts": drawn,
+        "changes": [change(point) for point in scope.change_points],
+        "tables": tables(assessment),
+        "left_out": models_left_out(scope),
+        "exclusions": exclusions(assessment),
+    }
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("faultcast.presenting"),
+        autoescape=True,
+        extensions=["jinja2.ext.do"],
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals.update(style=Markup(_STYLE), policy=SECURITY_POLICY, version=VERSION)
+    environment.filters.update(
+        duration=describe_duration,
+        number="{:,}".format,
+        moment="{:%Y-%m-%d %H:%M} UTC".format,
+    )
+    return environment

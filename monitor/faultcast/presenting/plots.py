@@ -1,0 +1,120 @@
+"""Draws the charts. No tracker text goes into them: captions and legends are the page's."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+import numpy as np
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from faultcast.assessment.results import Forecast, ScopeAssessment, Timeline
+from faultcast.fitting.arrays import Array
+from faultcast.presenting.svg import inline_svg, part
+from faultcast.timescale import DAY, HOUR, MINUTE, WEEK, YEAR
+
+_POINTS_PER_INCH = 72
+_HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 230, 48, 16, 20, 24
+_WIDTH_PER_DATE = 75
+_MOST_DURATION_TICKS = 6
+_DURATION_TICKS = {
+    1.0: "1 s",
+    10.0: "10 s",
+    MINUTE: "1 min",
+    5 * MINUTE: "5 min",
+    20 * MINUTE: "20 min",
+    HOUR: "1 h",
+    3 * HOUR: "3 h",
+    8 * HOUR: "8 h",
+    DAY: "1 d",
+    3 * DAY: "3 d",
+    WEEK: "7 d",
+    30 * DAY: "30 d",
+    90 * DAY: "90 d",
+    YEAR: "1 y",
+    3 * YEAR: "3 y",
+    10 * YEAR: "10 y",
+    100 * YEAR: "100 y",
+}
+_date_number: Callable[[datetime], float] = dates.date2num
+
+
+class Plots:
+    """The charts of one scope, over the same dates. Matplotlib's dates count in days."""
+
+    def __init__(self, scope: ScopeAssessment, timeline: Timeline, as_of: datetime) -> None:
+        self._scope, self._timeline = scope, timeline
+        self._now = _date_number(as_of)
+        periods_ago = np.arange(len(timeline.reports), -1, -1)
+        self._edges: Array = self._now - timeline.period_days * periods_ago.astype(float)
+        self._forecast: Forecast = scope.forecast[-1]
+        self._last = _date_number(as_of + timedelta(days=self._forecast.days))
+
+    def history(self, width: int) -> str:
+        figure, axes = self._frame(width)
+        timeline, edges = self._timeline, self._edges
+        axes.stairs(timeline.reports, edges, fill=True, gid=part("reports"))
+        if timeline.fitted:
+            # The first period may be short, which would bend the curve.
+            middles = edges[2:] - timeline.period_days / 2
+            axes.plot(middles, timeline.fitted[1:], linewidth=2, gid=part("fitted"))
+        forecast, ahead = self._forecast, [self._now, self._last]
+        scale = timeline.period_days / forecast.days
+        low, high = (scale * forecast.quantiles[level] for level in ("0.05", "0.95"))
+        axes.fill_between(ahead, low, high, alpha=0.25, linewidth=0, gid=part("forecast"))
+        axes.plot(ahead, [scale * forecast.mean] * 2, linewidth=2, gid=part("forecast"))
+        axes.set_ylim(0, 1.08 * max(*timeline.reports, high, 1))
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter(ticker.EngFormatter(sep=""))
+        self._mark_changes(axes)
+        return inline_svg(figure)
+
+    def mtbf(self, width: int, target: float | None) -> str:
+        figure, axes = self._frame(width)
+        timeline = self._timeline
+        lower, upper = timeline.mtbf_lower_seconds, timeline.mtbf_upper_seconds
+        ends = self._edges[-len(lower) :]
+        axes.fill_between(ends, lower, upper, alpha=0.18, linewidth=0, gid=part("fitted"))
+        axes.plot(ends, timeline.mtbf_seconds, linewidth=2, gid=part("fitted"))
+        if target:
+            axes.axhline(target, linewidth=1.5, linestyle="--", gid=part("target"))
+        low, high = min(*lower, target or np.inf) / 1.5, max(*upper, target or 0) * 1.5
+        axes.set_yscale("log")
+        axes.minorticks_off()
+        ticks = [seconds for seconds in _DURATION_TICKS if low <= seconds <= high]
+        ticks = ticks[:: 1 + len(ticks) // (_MOST_DURATION_TICKS + 1)]
+        axes.set_yticks(ticks, [_DURATION_TICKS[seconds] for seconds in ticks])
+        axes.set_ylim(low, high)
+        self._mark_changes(axes)
+        return inline_svg(figure)
+
+    def _frame(self, width: int) -> tuple[Figure, Axes]:
+        figure = Figure(figsize=(width / _POINTS_PER_INCH, _HEIGHT / _POINTS_PER_INCH))
+        figure.subplots_adjust(
+            _LEFT / width, _BOTTOM / _HEIGHT, 1 - _RIGHT / width, 1 - _TOP / _HEIGHT
+        )
+        axes = figure.add_subplot()
+        axes.set_frame_on(False)
+        axes.set_axisbelow(True)
+        axes.grid(axis="y", linewidth=1, gid=part("grid"))
+        axes.tick_params(length=0, pad=7, labelsize=12)
+        axes.set_xlim(self._edges[0], self._last)
+        _label_dates(axes, width // _WIDTH_PER_DATE)
+        return figure, axes
+
+    def _mark_changes(self, axes: Axes) -> None:
+        above = axes.get_xaxis_transform()
+        for number, point in enumerate(self._scope.change_points, start=1):
+            if point.date:
+                day = _date_number(point.date)
+                axes.axvline(day, linewidth=1.2, linestyle=":", gid=part("change"))
+                axes.text(day, 1.03, str(number), transform=above, ha="center", gid=part("change"))
+
+
+def _label_dates(axes: Axes, most: int) -> None:
+    locator = dates.AutoDateLocator(minticks=2, maxticks=most + 1)  # type: ignore[no-untyped-call]
+    locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 500, 2000]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(locator, show_offset=False)  # type: ignore[no-untyped-call]
+    )
