@@ -11,7 +11,7 @@ services:
   faultcast:
     <<: *confined
     image: faultcast:0.1.0
-    # Never pull: a public image of this name would be someone else's.
+    # No registry has this image.
     pull_policy: build
     build:
       context: ..
