@@ -112,7 +112,9 @@ class Plots:
 
 
 def _label_dates(axes: Axes, most: int) -> None:
-    locator = dates.AutoDateLocator(minticks=2, maxticks=most + 1)  # type: ignore[no-untyped-call]
+    locator = dates.AutoDateLocator(  # type: ignore[no-untyped-call]
+        minticks=max(2, most // 3), maxticks=most + 1
+    )
     locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 50, 100, 500, 2000]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(

@@ -54,12 +54,12 @@ def _all_tables(assessment: Assessment) -> Iterator[TextTable]:
         "Scopes", ("Scope", *headers), [_scope(s) for s in others if s.kind != "release"]
     )
     shares = [
-        (str(rank), part.component, ranged(part.share, percent), percent(part.probability_largest))
+        (part.component, str(rank), ranged(part.share, percent), percent(part.probability_largest))
         for rank, part in enumerate(first.components, start=1)
     ]
     yield TextTable(
         "Components",
-        ("Rank", "Component", "Share of reports now", "Chance it is the largest"),
+        ("Component", "Rank", "Share of reports now", "Chance it is the largest"),
         shares,
     )
     yield _models(first)

@@ -32,8 +32,8 @@ def verdict_of(view: ProjectView) -> Verdict:
 
 def failures(status: ProjectStatus) -> list[tuple[str, str]]:
     """What is failing, and its last error."""
-    errors = [(f"The sync of {t.name} is failing", t.sync.error) for t in status.trackers]
-    errors.append(("The refit is failing", status.refit.error))
+    errors = [(f"The tracker “{t.name}” fails to sync", t.sync.error) for t in status.trackers]
+    errors.append(("The refit fails", status.refit.error))
     return [(what, error) for what, error in errors if error]
 
 
