@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from faultcast.cli import analyze, backtest, check_config, plan, plugins, run
+from faultcast.cli import analyze, backfill, backtest, check_config, plan, plugins, run
 from faultcast.cli.terminal import set_up_logging
 from faultcast.errors import FaultcastError, InputError
 from faultcast.version import VERSION
@@ -14,6 +14,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(run.run)
 app.command()(analyze.analyze)
 app.command()(backtest.backtest)
+app.command()(backfill.backfill)
 app.add_typer(plan.app, name="plan")
 app.command()(check_config.check_config)
 app.command()(plugins.plugins)

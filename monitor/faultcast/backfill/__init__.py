@@ -1,0 +1,1 @@
+"""Past estimates, in a form that Prometheus can import."""
