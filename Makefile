@@ -13,6 +13,7 @@ lint: .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+	$(BIN)/lint-imports --no-cache
 
 # Rewrites the generated files that tests compare against.
 golden: .venv/with-test

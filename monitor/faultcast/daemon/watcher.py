@@ -14,6 +14,7 @@ from faultcast.daemon.syncer import Pace, Syncer
 from faultcast.errors import StoppedError, StoreError
 from faultcast.serving.snapshot import Estimates, ProjectView
 from faultcast.serving.status import Outcome, ProjectStatus
+from faultcast.store.database import StoredResult
 
 log = logging.getLogger(__name__)
 
@@ -46,14 +47,8 @@ class Watcher:
         except StoreError as error:
             log.error("%s: %s", self.project.name, error)
             stored = None
-        if (
-            stored
-            and self._end() is not None
-            and (assessment := parse(Assessment, stored.assessment))
-        ):
-            validity = parse(Validity, stored.key)
-            self._validity = None if validity is None or validity.lacks_models else validity
-            self._estimates = Estimates.of(assessment)
+        if stored and self._end() is not None:
+            self._adopt(stored)
         self._publish()
 
     def cycle(self, pace: Pace) -> float | None:
@@ -94,6 +89,17 @@ class Watcher:
             problem = error
         title = f"{self.project.name}: refit"
         self._refit = concluded(title, self._refit, problem, time.monotonic() - started)
+
+    def _adopt(self, stored: StoredResult) -> None:
+        # After a reload the snapshot holds this result already, and rendering it takes a while.
+        shown = self._services.snapshot.view(self.project.name)
+        if shown and shown.estimates and shown.estimates.key == stored.key:
+            self._estimates = shown.estimates
+        elif assessment := parse(Assessment, stored.assessment):
+            self._estimates = Estimates.of(assessment, stored.key)
+        validity = parse(Validity, stored.key)
+        if self._estimates and validity and not validity.lacks_models:
+            self._validity = validity
 
     def _end(self) -> float | None:
         """The end of observation. None until every tracker has completed a sync."""

@@ -20,6 +20,8 @@ _JOINING_SHARE = 0.02
 class Estimates:
     """An assessment in the compact forms that are served. A fleet holds thousands."""
 
+    key: str
+    """That of the stored result."""
     lines: Rendered
     verdict: Verdict
     reports: int
@@ -27,8 +29,9 @@ class Estimates:
     packed: bytes
 
     @classmethod
-    def of(cls, assessment: Assessment) -> "Estimates":
+    def of(cls, assessment: Assessment, key: str = "") -> "Estimates":
         return cls(
+            key=key,
             lines=render(assessment_samples(assessment)),
             verdict=verdict(assessment),
             reports=assessment.scopes[0].reports,

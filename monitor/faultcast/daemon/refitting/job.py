@@ -56,7 +56,7 @@ def refit(job: Job, store: Store, settings: Settings) -> Refitted:
     until = min(start_of_day(scoped.end) + DAY, next_report)
     validity = Validity(inputs=job.inputs, until=until, lacks_models=bool(job.quarantined))
     stored = StoredResult(*(part.model_dump_json() for part in (validity, assessment, memory)))
-    return Refitted(stored, validity, Estimates.of(assessment))
+    return Refitted(stored, validity, Estimates.of(assessment, stored.key))
 
 
 def _scoped(project: ProjectConfig, histories: Sequence[History]) -> ScopedProject:
