@@ -1,0 +1,427 @@
+# promtool test rules deploy/prometheus/rules_test.yml
+rule_files: [rules.yml]
+evaluation_interval: 5m
+tests:
+  - name: A miss fires once it is likely, and lasts until the target is met
+    interval: 10m
+    input_series:
+      - series: faultcast_target_due{project="widget", scope="all", target="mtbf"}
+        values: 1x200
+      - series: faultcast_target_miss_probability_ratio{project="widget", scope="all", target="mtbf"}
+        values: 0.65x47 0.8x47 0.55x11 0.45x11 0.65x80
+      - series: faultcast_mtbf_seconds{project="widget", scope="all"}
+        values: 504000x200
+      - series: faultcast_target_mtbf_seconds{project="widget", scope="all"}
+        values: 604800x200
+    alert_rule_test:
+      - {eval_time: 7h, alertname: FaultcastTargetMissed, exp_alerts: []}
+      - {eval_time: 13h, alertname: FaultcastTargetMissed, exp_alerts: []}
+      - eval_time: 15h
+        alertname: FaultcastTargetMissed
+        exp_alerts:
+          - exp_labels: {project: widget, scope: all, target: mtbf, severity: critical}
+            exp_annotations:
+              summary: "widget (all): MTBF is 5d 20h, below its target of 7d 0h"
+              description: The chance that the target is really missed is 80%. The alert ends when the estimate meets it.
+              runbook_url: docs/alerts.md#faultcasttargetmissed
+      - eval_time: 17h50m
+        alertname: FaultcastTargetMissed
+        exp_alerts:
+          - exp_labels: {project: widget, scope: all, target: mtbf, severity: critical}
+            exp_annotations:
+              summary: "widget (all): MTBF is 5d 20h, below its target of 7d 0h"
+              description: The chance that the target is really missed is 55%. The alert ends when the estimate meets it.
+              runbook_url: docs/alerts.md#faultcasttargetmissed
+      - {eval_time: 18h, alertname: FaultcastTargetMissed, exp_alerts: []}
+      - {eval_time: 30h, alertname: FaultcastTargetMissed, exp_alerts: []}
+      - {eval_time: 30h, alertname: FaultcastTargetAtRisk, exp_alerts: []}
+
+  - name: A quiet scope at half its MTBF target fires, however unsure
+    interval: 10m
+    input_series:
+      - series: faultcast_target_due{project="widget", scope="all", target="mtbf"}
+        values: 1x42
+      - series: faultcast_target_miss_probability_ratio{project="widget", scope="all", target="mtbf"}
+        values: 0.62x42
+      - series: faultcast_mtbf_seconds{project="widget", scope="all"}
+        values: 15552000x42
+      - series: faultcast_target_mtbf_seconds{project="widget", scope="all"}
+        values: 31104000x42
+    alert_rule_test:
+      - eval_time: 7h
+        alertname: FaultcastTargetMissed
+        exp_alerts:
+          - exp_labels: {project: widget, scope: all, target: mtbf, severity: critical}
+            exp_annotations:
+              summary: "widget (all): MTBF is 180d 0h, below its target of 360d 0h"
+              description: The chance that the target is really missed is 62%. The alert ends when the estimate meets it.
+              runbook_url: docs/alerts.md#faultcasttargetmissed
+
+  - name: Each other kind of target is told in its own unit
+    interval: 10m
+    input_series:
+      - series: faultcast_target_due{project="widget", scope="all", target="reliability"}
+        values: 1x42
+      - series: faultcast_target_miss_probability_ratio{project="widget", scope="all", target="reliability"}
+        values: 0.9x42
+      - series: faultcast_target_due{project="widget", scope="all", target="remaining_faults"}
+        values: 1x42
+      - series: faultcast_target_miss_probability_ratio{project="widget", scope="all", target="remaining_faults"}
+        values: 0.9x42
+      - series: faultcast_target_due{project="widget", scope="all", target="reports"}
+        values: 1x42
+      - series: faultcast_target_miss_probability_ratio{project="widget", scope="all", target="reports"}
+        values: 0.9x42
+      - series: faultcast_target_reliability_ratio{project="widget", scope="all", horizon="1d"}
+        values: 0.95x42
+      - series: faultcast_target_remaining_faults{project="widget", scope="all"}
+        values: 10x42
+      - series: faultcast_target_reports{project="widget", scope="all", horizon="28d"}
+        values: 20x42
+    alert_rule_test:
+      - eval_time: 7h
+        alertname: FaultcastTargetMissed
+        exp_alerts:
+          - exp_labels: {project: widget, scope: all, target: reliability, severity: critical}
+            exp_annotations:
+              summary: "widget (all): reliability is below its target of 95%"
+              description: The chance that the target is really missed is 90%. The alert ends when the estimate meets it.
+              runbook_url: docs/alerts.md#faultcasttargetmissed
+          - exp_labels: {project: widget, scope: all, target: remaining_faults, severity: critical}
+            exp_annotations:
+              summary: "widget (all): more faults remain than the target of 10"
+              description: The chance that the target is really missed is 90%. The alert ends when the estimate meets it.
+              runbook_url: docs/alerts.md#faultcasttargetmissed
+          - exp_labels: {project: widget, scope: all, target: reports, severity: critical}
+            exp_annotations:
+              summary: "widget (all): more reports are forecast than the target of 20"
+              description: The chance that the target is really missed is 90%. The alert ends when the estimate meets it.
+              runbook_url: docs/alerts.md#faultcasttargetmissed
+
+  - name: A miss outlasts a restart that brings the daemon back at another address
+    interval: 10m
+    input_series:
+      - series: faultcast_target_due{project="widget", scope="all", instance="old", target="reports"}
+        values: 1x42 stale
+      - series: faultcast_target_miss_probability_ratio{project="widget", scope="all", instance="old", target="reports"}
+        values: 0.9x39 0.6x2 stale
+      - series: faultcast_target_due{project="widget", scope="all", instance="new", target="reports"}
+        values: _x45 1x12
+      - series: faultcast_target_miss_probability_ratio{project="widget", scope="all", instance="new", target="reports"}
+        values: _x45 0.6x12
+    alert_rule_test:
+      - eval_time: 7h20m
+        alertname: FaultcastTargetMissed
+        exp_alerts: &target-missed
+          - exp_labels: {project: widget, scope: all, target: reports, severity: critical}
+            exp_annotations:
+              summary: "widget (all): more reports are forecast than the target"
+              description: The chance that the target is really missed is 60%. The alert ends when the estimate meets it.
+              runbook_url: docs/alerts.md#faultcasttargetmissed
+      - eval_time: 7h30m
+        alertname: FaultcastTargetMissed
+        exp_alerts: *target-missed
+      - eval_time: 9h
+        alertname: FaultcastTargetMissed
+        exp_alerts: *target-missed
+
+  - name: A target whose date lies ahead is at risk, not missed
+    interval: 10m
+    input_series:
+      - series: faultcast_target_due{project="widget", scope="all", target="mtbf"}
+        values: 0x170
+      - series: faultcast_target_miss_probability_ratio{project="widget", scope="all", target="mtbf"}
+        values: 0.75x152 0.45x5 0.35x11
+      - series: faultcast_target_by_timestamp_seconds{project="widget", scope="all", target="mtbf"}
+        values: 1811808000x170
+    alert_rule_test:
+      - {eval_time: 23h, alertname: FaultcastTargetAtRisk, exp_alerts: []}
+      - {eval_time: 25h, alertname: FaultcastTargetMissed, exp_alerts: []}
+      - eval_time: 25h
+        alertname: FaultcastTargetAtRisk
+        exp_alerts:
+          - exp_labels: {project: widget, scope: all, target: mtbf, severity: warning}
+            exp_annotations:
+              summary: "widget (all): 75% chance of missing the mtbf target on 2027-06-01"
+              description: At the present level and trend of reports, the target will probably not be met by its date.
+              runbook_url: docs/alerts.md#faultcasttargetatrisk
+      - eval_time: 26h
+        alertname: FaultcastTargetAtRisk
+        exp_alerts:
+          - exp_labels: {project: widget, scope: all, target: mtbf, severity: warning}
+            exp_annotations:
+              summary: "widget (all): 45% chance of missing the mtbf target on 2027-06-01"
+              description: At the present level and trend of reports, the target will probably not be met by its date.
+              runbook_url: docs/alerts.md#faultcasttargetatrisk
+      - {eval_time: 27h, alertname: FaultcastTargetAtRisk, exp_alerts: []}
+
+  - name: Only the target without an estimate is named
+    interval: 10m
+    input_series:
+      - series: faultcast_target_due{project="widget", scope="all", target="mtbf"}
+        values: 1x150
+      - series: faultcast_target_met{project="widget", scope="all", target="mtbf"}
+        values: 0x150
+      - series: faultcast_target_due{project="widget", scope="all", target="remaining_faults"}
+        values: 1x150
+    alert_rule_test:
+      - {eval_time: 23h, alertname: FaultcastEstimateMissing, exp_alerts: []}
+      - eval_time: 25h
+        alertname: FaultcastEstimateMissing
+        exp_alerts:
+          - exp_labels: {project: widget, scope: all, target: remaining_faults, severity: warning}
+            exp_annotations:
+              summary: "widget (all): the remaining_faults target has no estimate"
+              description: The data does not support this figure, so the target cannot raise an alert.
+              runbook_url: docs/alerts.md#faultcastestimatemissing
+
+  - name: A surge lasts until the count is ordinary, and automatic scopes stay silent
+    interval: 10m
+    input_series:
+      - series: faultcast_surge{project="widget", scope="all"}
+        values: 0x11 1x11 0x24
+      - series: faultcast_surge_probability_ratio{project="widget", scope="all"}
+        values: 0.05x11 0.001x11 0.05x11 0.2x12
+      - series: faultcast_recent_reports{project="widget", scope="all"}
+        values: 40x48
+      - series: faultcast_recent_reports_expected{project="widget", scope="all"}
+        values: 12.3x48
+      - series: faultcast_surge{project="widget", scope="component:ui"}
+        values: 1x48
+      - series: faultcast_recent_reports{project="widget", scope="component:ui"}
+        values: 30x48
+    alert_rule_test:
+      - {eval_time: 110m, alertname: FaultcastReportSurge, exp_alerts: []}
+      - eval_time: 210m
+        alertname: FaultcastReportSurge
+        exp_alerts: &report-surge
+          - exp_labels: {project: widget, scope: all, severity: warning}
+            exp_annotations:
+              summary: "widget (all): 40 reports in 28 days, against a forecast of 12"
+              description: Far more bugs were reported than the forecast made four weeks ago allowed for.
+              runbook_url: docs/alerts.md#faultcastreportsurge
+      - eval_time: 5h
+        alertname: FaultcastReportSurge
+        exp_alerts: *report-surge
+      - {eval_time: 6h, alertname: FaultcastReportSurge, exp_alerts: []}
+
+  - name: A regressing port fires after a day, and resolves after a day
+    interval: 10m
+    input_series:
+      - series: faultcast_port_regressing{project="widget", scope="all"}
+        values: 1x150 0x160
+    alert_rule_test:
+      - {eval_time: 23h, alertname: FaultcastPortRegressing, exp_alerts: []}
+      - eval_time: 25h
+        alertname: FaultcastPortRegressing
+        exp_alerts: &port-regressing
+          - exp_labels: {project: widget, scope: all, severity: warning}
+            exp_annotations:
+              summary: "widget (all): the port is getting less reliable"
+              description: Under the porting model, the time between reports is falling.
+              runbook_url: docs/alerts.md#faultcastportregressing
+      - eval_time: 48h
+        alertname: FaultcastPortRegressing
+        exp_alerts: *port-regressing
+      - {eval_time: 50h, alertname: FaultcastPortRegressing, exp_alerts: []}
+
+  - name: Staleness goes by each project's own interval
+    interval: 10m
+    input_series:
+      - series: faultcast_sync_interval_seconds{project="widget"}
+        values: 900x24
+      - series: faultcast_last_sync_success_timestamp_seconds{project="widget", tracker="github"}
+        values: 0x18 11400+600x5
+      - series: faultcast_sync_interval_seconds{project="daily", instance="b"}
+        values: 86400x24
+      - series: faultcast_last_sync_success_timestamp_seconds{project="daily", tracker="jira", instance="b"}
+        values: 0x24
+    alert_rule_test:
+      - {eval_time: 100m, alertname: FaultcastSyncStale, exp_alerts: []}
+      - eval_time: 150m
+        alertname: FaultcastSyncStale
+        exp_alerts:
+          - exp_labels: {project: widget, tracker: github, severity: warning}
+            exp_annotations:
+              summary: "widget: github last synced 2h 30m ago"
+              description: Estimates stop at the last complete sync, so newer bugs raise no alert.
+              runbook_url: docs/alerts.md#faultcastsyncstale
+      - {eval_time: 200m, alertname: FaultcastSyncStale, exp_alerts: []}
+
+  - name: A tracker that has failed from the start is stale
+    interval: 10m
+    input_series:
+      - series: faultcast_sync_attempts_total{project="widget", tracker="github"}
+        values: 1+1x12
+      - series: faultcast_sync_success{project="widget", tracker="github"}
+        values: 0x12
+    alert_rule_test:
+      - {eval_time: 50m, alertname: FaultcastSyncStale, exp_alerts: []}
+      - eval_time: 70m
+        alertname: FaultcastSyncStale
+        exp_alerts:
+          - exp_labels: {project: widget, tracker: github, severity: warning}
+            exp_annotations:
+              summary: "widget: github has never synced"
+              description: Estimates stop at the last complete sync, so newer bugs raise no alert.
+              runbook_url: docs/alerts.md#faultcastsyncstale
+
+  - name: A first sync may take hours, but not for ever
+    interval: 10m
+    input_series:
+      - series: faultcast_sync_attempts_total{project="widget", tracker="github"}
+        values: 0x48 1x6
+      - series: faultcast_last_sync_success_timestamp_seconds{project="widget", tracker="github"}
+        values: _x49 29400+600x6
+    alert_rule_test:
+      - {eval_time: 6h, alertname: FaultcastSyncStale, exp_alerts: []}
+      - eval_time: 8h
+        alertname: FaultcastSyncStale
+        exp_alerts:
+          - exp_labels: {project: widget, tracker: github, severity: warning}
+            exp_annotations:
+              summary: "widget: github has never synced"
+              description: Estimates stop at the last complete sync, so newer bugs raise no alert.
+              runbook_url: docs/alerts.md#faultcastsyncstale
+      - {eval_time: 9h, alertname: FaultcastSyncStale, exp_alerts: []}
+
+  - name: One failed sync is not an alert, and one success does not end it
+    interval: 10m
+    input_series:
+      - series: faultcast_sync_success{project="widget", tracker="github"}
+        values: 1 0 0 1x8 0x11 1 0x5 1x12
+    alert_rule_test:
+      - {eval_time: 80m, alertname: FaultcastSyncFailing, exp_alerts: []}
+      - eval_time: 200m
+        alertname: FaultcastSyncFailing
+        exp_alerts: &sync-failing
+          - exp_labels: {project: widget, tracker: github, severity: warning}
+            exp_annotations:
+              summary: "widget: syncs of github are failing"
+              description: The project's status page and the daemon's log give the error.
+              runbook_url: docs/alerts.md#faultcastsyncfailing
+      - eval_time: 245m
+        alertname: FaultcastSyncFailing
+        exp_alerts: *sync-failing
+      - {eval_time: 6h, alertname: FaultcastSyncFailing, exp_alerts: []}
+
+  - name: Deleted spam is not a sharp fall, even in a small project
+    interval: 10m
+    input_series:
+      - series: faultcast_stored_reports{project="widget", tracker="github"}
+        values: 1000x5 950x5 800x5
+      - series: faultcast_stored_reports{project="small", tracker="jira"}
+        values: 12x5 8x11
+    alert_rule_test:
+      - {eval_time: 110m, alertname: FaultcastStoredReportsFell, exp_alerts: []}
+      - eval_time: 150m
+        alertname: FaultcastStoredReportsFell
+        exp_alerts:
+          - exp_labels: {project: widget, tracker: github, severity: warning}
+            exp_annotations:
+              summary: "widget: 200 reports of github left the store within a day"
+              description: Reports that go missing make a project look more reliable than it is.
+              runbook_url: docs/alerts.md#faultcaststoredreportsfell
+
+  - name: Refits fail
+    interval: 10m
+    input_series:
+      - series: faultcast_fit_success{project="widget"}
+        values: 1x11 0x11
+    alert_rule_test:
+      - {eval_time: 110m, alertname: FaultcastRefitFailing, exp_alerts: []}
+      - eval_time: 200m
+        alertname: FaultcastRefitFailing
+        exp_alerts:
+          - exp_labels: {project: widget, severity: warning}
+            exp_annotations:
+              summary: "widget: refits are failing"
+              description: The estimates are those of the last refit that succeeded.
+              runbook_url: docs/alerts.md#faultcastrefitfailing
+
+  - name: A plugin that fails on one replica
+    interval: 10m
+    input_series:
+      - series: faultcast_plugin_loaded{plugin="acme", instance="a"}
+        values: 1x12
+      - series: faultcast_plugin_loaded{plugin="acme", instance="b"}
+        values: 1x5 0x6
+    alert_rule_test:
+      - {eval_time: 50m, alertname: FaultcastPluginNotLoaded, exp_alerts: []}
+      - eval_time: 80m
+        alertname: FaultcastPluginNotLoaded
+        exp_alerts:
+          - exp_labels: {plugin: acme, severity: warning}
+            exp_annotations:
+              summary: "The plugin acme failed to load"
+              description: The daemon is running without its trackers and models.
+              runbook_url: docs/alerts.md#faultcastpluginnotloaded
+
+  - name: A reload is refused
+    interval: 10m
+    input_series:
+      - series: faultcast_config_last_reload_successful{instance="a"}
+        values: 1x5 0x5
+    alert_rule_test:
+      - {eval_time: 50m, alertname: FaultcastReloadRefused, exp_alerts: []}
+      - eval_time: 80m
+        alertname: FaultcastReloadRefused
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations:
+              summary: "faultcast at a refused its new config"
+              description: It keeps the old config, and would not start again with the new one.
+              runbook_url: docs/alerts.md#faultcastreloadrefused
+
+  - name: One replica of two is down
+    interval: 1m
+    input_series:
+      - series: up{job="faultcast", instance="a"}
+        values: 1x15
+      - series: up{job="faultcast", instance="b"}
+        values: 1x5 0x9
+      - series: up{job="node", instance="c"}
+        values: 0x15
+    alert_rule_test:
+      - {eval_time: 5m, alertname: FaultcastDown, exp_alerts: []}
+      - eval_time: 15m
+        alertname: FaultcastDown
+        exp_alerts:
+          - exp_labels: {job: faultcast, instance: b, severity: critical}
+            exp_annotations:
+              summary: "faultcast at b does not answer"
+              description: Its projects are not being watched, and their alerts end after 30 minutes.
+              runbook_url: docs/alerts.md#faultcastdown
+
+  - name: The job has another name
+    interval: 1m
+    input_series:
+      - series: up{job="bugs", instance="a"}
+        values: 1x10 0x10
+      - series: faultcast_build_info{job="bugs", instance="a"}
+        values: 1x10 stale
+    alert_rule_test:
+      - {eval_time: 10m, alertname: FaultcastDown, exp_alerts: []}
+      - eval_time: 20m
+        alertname: FaultcastDown
+        exp_alerts:
+          - exp_labels: {job: bugs, instance: a, severity: critical}
+            exp_annotations:
+              summary: "faultcast at a does not answer"
+              description: Its projects are not being watched, and their alerts end after 30 minutes.
+              runbook_url: docs/alerts.md#faultcastdown
+
+  - name: Nothing is scraped
+    interval: 1m
+    input_series:
+      - series: up{job="node", instance="c"}
+        values: 1x10
+    alert_rule_test:
+      - eval_time: 10m
+        alertname: FaultcastDown
+        exp_alerts:
+          - exp_labels: {job: faultcast, severity: critical}
+            exp_annotations:
+              summary: "Prometheus has no faultcast to scrape"
+              description: Its projects are not being watched, and their alerts end after 30 minutes.
+              runbook_url: docs/alerts.md#faultcastdown

@@ -1,0 +1,129 @@
+"""What the daemon would have exported on each day of a history, and how a rule would react."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+
+from faultcast.assessment.targets import Standing, judge_targets
+from faultcast.config.targets import Targets
+from faultcast.forecasting.headline import forecast_series
+from faultcast.forecasting.imports import without_imports
+from faultcast.forecasting.outlook import rate_outlook
+from faultcast.forecasting.surge import surprise
+from faultcast.timescale import DAY, WEEK, parse_duration
+from tests.support.alerting import shipped_rules, write_rules
+from tests.support.processes import promtool, write_yaml
+
+LEAD = 13 * WEEK
+HINDSIGHT = 13 * WEEK
+STEP = "20m"
+
+
+class Replay(NamedTuple):
+    """Each field but `target` has one value for each day."""
+
+    target: float
+    """The median of the MTBF, in seconds."""
+    ratio: np.ndarray
+    """The estimated MTBF over the target."""
+    miss: np.ndarray
+    surge: np.ndarray
+    surge_chance: np.ndarray
+    true_ratio: np.ndarray
+    """With hindsight: the MTBF of the quarter-year centred on the day, over the target."""
+
+
+def replay(series, models=(), target=None):
+    ends = np.arange(series.start + LEAD, series.end - HINDSIGHT / 2, DAY)
+    standings, surprises, memory = [], [], ()
+    for end in ends:
+        known = series.before(end)
+        headline = forecast_series(known, models, *memory)
+        memory = (headline.states, headline.record)
+        standings.append(Standing(headline.predictive, rate_outlook(headline, None), None, True))
+        surprises.append(surprise(known, headline.path))
+    target = target or round(np.median([WEEK / each.predictive.rate for each in standings]))
+    targets = Targets(mtbf=f"{target}s")
+    results = [judge_targets(targets, *day)[0] for day in zip(standings, ends, strict=True)]
+    created = without_imports(series)[0].created
+    reports = np.diff(
+        np.searchsorted(created, [ends - HINDSIGHT / 2, ends + HINDSIGHT / 2]), axis=0
+    )
+    return Replay(
+        target=target,
+        ratio=np.array([each.value for each in results]) / target,
+        miss=np.array([each.miss_probability for each in results]),
+        surge=np.array([each.is_surge for each in surprises]),
+        surge_chance=np.array([each.chance for each in surprises]),
+        true_ratio=HINDSIGHT / np.maximum(reports[0], 0.5) / target,
+    )
+
+
+def latched(starts, stays):
+    """On from a day that `starts`, for as long as the days after it `stay`."""
+    on, states = False, []
+    for start, stay in zip(starts, stays, strict=True):
+        on = start or (on and stay)
+        states.append(on)
+    return np.array(states)
+
+
+def target_alert(days):
+    """FaultcastTargetMissed."""
+    return latched((days.miss > 0.7) | (days.ratio < 2 / 3), days.miss > 0.5)
+
+
+def surge_alert(days):
+    """FaultcastReportSurge."""
+    return latched(days.surge, days.surge_chance < 0.1)
+
+
+def spells(on):
+    """The first day of each run of true days, and the day after its last."""
+    return np.flatnonzero(np.diff(on, prepend=False, append=False)).reshape(-1, 2)
+
+
+def confirm_with_promtool(days, count):
+    """Fails unless the shipped rules fire at noon on just the days that are simulated above."""
+    scope = 'project="replayed", scope="all"'
+    target, steady = f'{scope}, target="mtbf"', np.ones(count)
+    inputs = {
+        f"target_miss_probability_ratio{{{target}}}": days.miss,
+        f"target_due{{{target}}}": steady,
+        f"mtbf_seconds{{{scope}}}": days.ratio * days.target,
+        f"target_mtbf_seconds{{{scope}}}": steady * days.target,
+        f"recent_reports{{{scope}}}": steady,
+        f"surge{{{scope}}}": days.surge,
+        f"surge_probability_ratio{{{scope}}}": days.surge_chance,
+    }
+    alerts = {"FaultcastTargetMissed": target_alert, "FaultcastReportSurge": surge_alert}
+    case = {
+        "interval": STEP,
+        "input_series": [_series(name, values[:count]) for name, values in inputs.items()],
+        "promql_expr_test": [
+            _expectation(name, day, on)
+            for name, alert in alerts.items()
+            for day, on in enumerate(alert(days)[:count])
+        ],
+    }
+    rules = [rule | {"annotations": {}} for rule in shipped_rules() if rule["alert"] in alerts]
+    with TemporaryDirectory() as folder:
+        write_rules(Path(folder, "rules.yml"), rules)
+        test = {"rule_files": ["rules.yml"], "evaluation_interval": STEP, "tests": [case]}
+        promtool("test", "rules", write_yaml(Path(folder, "test.yml"), test))
+
+
+def _series(name, values):
+    repeats = round(DAY / parse_duration(STEP)) - 1
+    held = " ".join(f"{value:.9f}+0x{repeats}" for value in values.astype(float))
+    return {"series": f"faultcast_{name}", "values": held}
+
+
+def _expectation(name, day, on):
+    return {
+        "expr": f'count(ALERTS{{alertname="{name}", alertstate="firing"}}) or vector(0)',
+        "eval_time": f"{day}d12h",
+        "exp_samples": [{"labels": "{}", "value": int(on)}],
+    }
