@@ -6,6 +6,7 @@ import pytest
 import faultcast
 from faultcast.plugin import Release
 from tests.support.histories import assessed, day, history_of, reports_on, steady_days, write_csv
+from tests.support.shared import shared_data
 
 
 def released(number):
@@ -66,3 +67,12 @@ def test_without_a_version_field_a_release_is_the_reports_since_its_date():
     assert (second.scope, second.reports) == ("release:v2", (days >= 300).sum())
     assert first.reports == (days >= 100).sum()
     assert "every report since the release's date" in second.notes[0]
+
+
+def test_a_real_bulk_import_is_counted_but_left_out_of_the_components_and_fits():
+    result = faultcast.analyze(shared_data("trackers/jira-titanium-sdk.csv"), as_of="2012-01-01")
+    whole = result.scopes[0]
+    assert "reports of 2011-04-15 look like a bulk import" in whole.notes[0]
+    assert sum(whole.timeline.reports) < whole.reports - 2000
+    assert whole.components
+    assert not [model.name for model in whole.models if model.status == "failed"]

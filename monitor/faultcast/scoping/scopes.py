@@ -139,11 +139,12 @@ class _Slicer:
         )
 
     def whole(self) -> Series:
+        rows = np.arange(len(self.bugs.created))
         components = {
-            short_name(name): self.bugs.created[self.components[name]]
+            short_name(name): np.isin(rows, self.components[name], kind="table")
             for name in self._by_size()[:MOST_RANKED_COMPONENTS]
         }
-        return replace(self.series(np.arange(len(self.bugs.created))), components=components)
+        return replace(self.series(rows), components=components)
 
     def configured(self, scope: ScopeConfig) -> Scope:
         chosen = self.bugs.where(lambda facets: _belongs(facets, scope))

@@ -29,8 +29,8 @@ class Series:
     is_upstream: NDArray[np.bool_] | None = None
     """Given where some reports are marked upstream's and some are not."""
     effort: Effort | None = None
-    components: Mapping[str, Floats] = field(default_factory=dict)
-    """The creation times of each component's reports."""
+    components: Mapping[str, NDArray[np.bool_]] = field(default_factory=dict)
+    """Which of the reports belong to each component."""
 
     def __len__(self) -> int:
         return len(self.created)
@@ -47,6 +47,7 @@ class Series:
             closed=self.closed[rows],
             is_closed=self.is_closed[rows],
             is_upstream=None if self.is_upstream is None else self.is_upstream[rows],
+            components={name: mask[rows] for name, mask in self.components.items()},
         )
 
     def before(self, end: float) -> "Series":
@@ -70,7 +71,7 @@ class Series:
             tally(self.created),
             ends=ends,
             effort=self.effort.spent(self.start, moments) if self.effort else None,
-            components={name: tally(created) for name, created in self.components.items()},
+            components={name: tally(self.created[mask]) for name, mask in self.components.items()},
         )
 
     @cached_property
