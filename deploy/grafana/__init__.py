@@ -1,0 +1,1 @@
+"""The code behind dashboards/*.json. `make golden` writes them anew."""

@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: faultcast
+    folder: faultcast
+    type: file
+    options:
+      path: /var/lib/grafana/dashboards

@@ -1,0 +1,175 @@
+"""The dashboards' queries, against a real Prometheus."""
+
+import shlex
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from faultcast.plugin import Report
+from faultcast.timescale import DAY, HOUR, YEAR, start_of_day, to_moment
+from tests.support.grafana import ALL, Viewer
+from tests.support.histories import write_csv
+from tests.support.processes import daemon, eventually, faultcast, prometheus, promtool, write_yaml
+from tests.support.servers.github import GitHubServer
+
+NAME = 'acme/c++: "it\'s" \\d (1.0)'
+RELEASE = 'release:1.0+"rc"\\1'
+CHOICES = {"project": NAME, "scope": "all", "horizon": "28d"}
+TODAY = start_of_day(time.time() - 3 * HOUR)
+
+
+def ago(days):
+    return to_moment(TODAY - days * DAY)
+
+
+def fading_reports():
+    """Simulated: 500 faults from 600 days ago, found ever more slowly."""
+    days = np.sort(np.random.default_rng(1).exponential(130, 500))
+    return [
+        Report(
+            id=str(number),
+            created=ago(600 - day),
+            components=("core" if number % 3 else "glue",),
+            releases=(RELEASE.removeprefix("release:"),),
+        )
+        for number, day in enumerate([*days[days < 599], 599.5, 600.001], start=1)
+    ]
+
+
+def write_config(folder, *others):
+    """A project that gives every panel something to show."""
+    write_csv(folder / "bugs.csv", fading_reports())
+    project = {
+        "name": NAME,
+        "interval": "1m",
+        "trackers": [{"kind": "file", "path": "bugs.csv"}],
+        "models": ["exponential", "delayed-s", "porting-hazard", "component-shares"],
+        "auto_scopes": {"components": 0},
+        "change_points": [str(ago(days).date()) for days in (590, 560, 500, 450)],
+        "targets": {
+            "mtbf": {"at_least": "400d", "by": str(ago(-90).date())},
+            "reliability": {"horizon": "7d", "at_least": 0.99},
+            "remaining_faults": 1,
+            "reports": {"horizon": "28d", "at_most": 50},
+        },
+    }
+    return write_yaml(folder / "faultcast.yaml", {"projects": [project, *others]})
+
+
+def backfill(folder, *arguments):
+    """Run it, and then the very command that it says to run."""
+    result = faultcast("backfill", "--output", "past.om", *arguments, cwd=folder)
+    assert result.returncode == 0, result.stderr
+    program, *advice, _ = shlex.split(result.stderr.splitlines()[-1])
+    assert program == "promtool"
+    promtool(*advice, folder / "tsdb")
+
+
+def empty(results):
+    return [query for query, series in results.items() if not series]
+
+
+def values(series):
+    return {int(moment): float(value) for moment, value in series["values"]}
+
+
+def test_every_query_has_live_data_and_the_present_forgets_a_stopped_daemon(tmp_path):
+    issues = [replace(report, components=(), releases=()) for report in fading_reports()[:40]]
+    with GitHubServer(issues) as github:
+        lookalike = {"name": NAME.replace(".", "x"), "interval": "1s", "models": "exponential"}
+        config = write_config(tmp_path, lookalike | {"trackers": [github.settings()]})
+        # Too old for any query of the present, except the band that was forecast 28 days ago.
+        backfill(tmp_path, NAME, "--since", ago(29).date(), "--until", ago(26).date())
+        with (
+            daemon(tmp_path, "--config", config) as watcher,
+            prometheus(tmp_path, watcher.address) as server,
+        ):
+
+            def view(name, **choices):
+                return Viewer(server, name, time.time() - 60, time.time(), 1, **choices)
+
+            eventually(lambda: server.value('count(faultcast_mtbf_seconds{scope="all"})') == 2)
+            eventually(lambda: server.value("max(rate(faultcast_sync_attempts_total[1m]))"))
+            time.sleep(1)
+            check_live_data(view, lookalike["name"])
+            check_the_join(server)
+
+            watcher.process.terminate()
+            eventually(lambda: server.value("up") == 0)
+            for name, choices in (("fleet", {"project": ALL, "scope": ALL}), ("project", CHOICES)):
+                assert not any(view(name, **choices).results("stat", "table").values())
+
+
+def check_live_data(view, other):
+    fleet, project = view("fleet", project=ALL, scope=ALL), view("project", **CHOICES)
+    assert empty(fleet.results()) == []
+    # A file has no quota and is seldom read; the other project has those series.
+    synced = view("project", **CHOICES | {"project": other}).results()
+    lacking = empty(project.results())
+    assert {title for _, title, _ in lacking} <= {"Trackers", "Failed syncs"}
+    assert all(synced[query] for query in lacking)
+    assert all(project.annotations().values())
+    assert fleet.options("project") == project.options("project") == {NAME, other}
+    assert fleet.options("scope") == project.options("scope") == {"all", RELEASE}
+    assert project.options("horizon") == {"7d", "28d", "91d"}
+
+    troubles = fleet.results("table")["table", "Needs attention", "A"]
+    found = {each["metric"]["trouble"] for each in troubles if each["metric"]["project"] == NAME}
+    assert {"Target missed", "Target at risk"} <= found and "Sync failing" not in found
+    assert fleet.results("stat")["stat", "Targets missed", "A"][0]["value"][1] == "2"
+
+    narrowed = view("fleet", project=[NAME], scope=[RELEASE]).results("table")
+    assert {each["metric"]["project"] for rows in narrowed.values() for each in rows} == {NAME}
+    assert narrowed["table", "Releases", "A"][0]["metric"]["scope"] == RELEASE
+    assert view("project", **CHOICES | {"scope": RELEASE}).results("stat")["stat", "MTBF", "A"]
+
+    for horizon, only in (("7d", project.results()), ("1d", synced)):
+        drawn = only["timeseries", "Reliability", "Estimate"]
+        assert [each["metric"]["horizon"] for each in drawn] == [horizon]
+
+
+def check_the_join(server):
+    now = int(time.time())
+    month = Viewer(server, "project", now - 30 * DAY, now, 1, **CHOICES)
+    month.steps["step"] = HOUR
+    [line] = month.results("timeseries")["timeseries", "MTBF", "Estimate"]
+    drawn = values(line)
+    assert min(drawn) < now - 28 * DAY
+    live = 'faultcast_mtbf_seconds{scope="all",project=~".*1[.]0.*"}'
+    assert drawn[now] == server.value(live)
+
+
+def test_backfilled_blocks_answer_the_charts_for_a_past_year(tmp_path):
+    write_config(tmp_path)
+    backfill(tmp_path)
+    with prometheus(tmp_path) as server:
+        # Grafana's steps for a year on wide and narrow panels, for a month, and one off midnight.
+        for length, step in [
+            (YEAR, 6 * HOUR),
+            (YEAR, 12 * HOUR),
+            (YEAR, DAY),
+            (30 * DAY, HOUR / 2),
+            (YEAR - DAY, 7 * HOUR + 17),
+        ]:
+            end = TODAY + HOUR
+            viewer = Viewer(server, "project", end - length, end, step, **CHOICES)
+            charts = viewer.results("timeseries")
+            assert empty(charts) == [("timeseries", "Failed syncs", "{{tracker}}")]
+            steps = (viewer.steps["end"] - viewer.steps["start"]) / step + 1
+            for title in ("MTBF", "Reliability", "Forecast for the next $horizon"):
+                for legend in ("Estimate", "5% bound", "95% bound", "Target"):
+                    [line] = charts["timeseries", title, legend]
+                    assert len(line["values"]) == steps
+            weights = [values(each) for each in charts["timeseries", "Model weights", "{{model}}"]]
+            for moment in values(line):
+                assert sum(each.get(moment, 0) for each in weights) == pytest.approx(1)
+
+        marked = set.union(*viewer.annotations().values())
+        assert marked == {TODAY - days * DAY for days in (590, 560, 500, 450)}
+        assert viewer.options("project") == {NAME}
+        assert viewer.options("scope") == {"all", RELEASE}
+        fleet = Viewer(server, "fleet", end - YEAR, end, DAY, project=ALL, scope=ALL)
+        assert empty(fleet.results("timeseries")) == []
+        assert not any(fleet.results("stat", "table").values())
