@@ -11,7 +11,7 @@ from faultcast.assessment.project import assess
 from faultcast.assessment.results import Assessment
 from faultcast.assessment.settings import Settings
 from faultcast.assessment.table import assess_table
-from faultcast.config.schema import MAX_CHANGE_POINTS
+from faultcast.config.project import MAX_CHANGE_POINTS
 from faultcast.errors import InputError
 from faultcast.extensions.registry import installed
 from faultcast.fitting.change_points.clock import check_points, with_change_points

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from faultcast.config.loader import load_config
-from faultcast.config.schema import ProjectConfig
+from faultcast.config.project import ProjectConfig
 from faultcast.config.sources import resolve_source
 from faultcast.errors import InputError
 from faultcast.extensions.registry import installed
 from faultcast.files.effort import read_effort
 from faultcast.files.tables import UndatedTableError
 from faultcast.fitting.data import Counts, Data
-from faultcast.scoping.scopes import ScopedProject, scope_project
+from faultcast.scoping.project import scope_project
+from faultcast.scoping.scopes import ScopedProject
 from faultcast.sync.fetch import fetch
 from faultcast.tracking.effort import Effort
 from faultcast.tracking.history import History

@@ -63,7 +63,9 @@ def test_a_release_gets_remaining_faults_where_the_project_gets_a_pointer():
 def test_without_a_version_field_a_release_is_the_reports_since_its_date():
     days, releases = steady_days(5, 60), [Release("v1", day(100)), Release("v2", day(300))]
     history = history_of(reports_on(days), until=420, releases=releases)
-    _, second, first = assessed(history, models="exponential")[0].scopes
+    scopes = [{"name": "current", "release": "v2*"}]
+    _, current, second, first = assessed(history, models="exponential", scopes=scopes)[0].scopes
+    assert current.reports == second.reports
     assert (second.scope, second.reports) == ("release:v2", (days >= 300).sum())
     assert first.reports == (days >= 100).sum()
     assert "every report since the release's date" in second.notes[0]

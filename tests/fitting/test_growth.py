@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import chi2, poisson
 
 from faultcast.plugin import Counts, FitStatus, GrowthModel, InputError, Parameter, Times
-from faultcast_plugins.models.exponential import Exponential
+from faultcast_plugins.models.growth.exponential import Exponential
 
 FALLING = Counts([30, 22, 0, 0, 14, 9, 0, 4, 0], ends=[1, 2, 2.1, 2.3, 4, 6, 6.5, 9, 10])
 

@@ -5,7 +5,7 @@ import pytest
 from faultcast.errors import FaultcastError
 from faultcast.fitting.model import fit_safely
 from faultcast.plugin import Counts, Fit, FitStatus, InputError, Model
-from faultcast_plugins.models.exponential import Exponential
+from faultcast_plugins.models.growth.exponential import Exponential
 
 DATA = Counts([9, 6, 4, 1])
 

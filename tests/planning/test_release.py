@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from faultcast.planning.release import Costs, cheapest_release, wait_for_mtbf, wait_for_reliability
 from faultcast.plugin import Counts
-from faultcast_plugins.models.constant_rate import ConstantRate
-from faultcast_plugins.models.delayed_s import DelayedS
-from faultcast_plugins.models.exponential import Exponential
+from faultcast_plugins.models.growth.constant_rate import ConstantRate
+from faultcast_plugins.models.growth.delayed_s import DelayedS
+from faultcast_plugins.models.growth.exponential import Exponential
 
 DATA = Counts([40, 33, 29, 21, 18, 16, 11, 10])
 FIT = Exponential().fit(DATA)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from faultcast.plugin import PULL_REQUEST, DatedCount, Report
-from faultcast.scoping.scopes import scope_project
+from faultcast.scoping.project import scope_project
 from tests.support.histories import day, history_of, project_config, reports_on
 
 

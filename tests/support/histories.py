@@ -10,7 +10,7 @@ from faultcast.assessment.settings import Settings
 from faultcast.config.loader import build_config
 from faultcast.extensions.registry import installed
 from faultcast.plugin import Page, Report, SyncContext, Tracker, TrackerSettings
-from faultcast.scoping.scopes import scope_project
+from faultcast.scoping.project import scope_project
 from faultcast.scoping.series import Series
 from faultcast.store.memory import MemoryLedger
 from faultcast.sync.engine import sync

@@ -13,12 +13,15 @@ from faultcast.fitting.result import Fit, FitStatus
 
 log = logging.getLogger(__name__)
 
+# Some models are one curve under two names; rounding lets the first registered win the tie.
+_AIC_DIGITS = 2
+
 
 def best_fit(fits: Sequence[Fit]) -> Fit | None:
     """The lowest AIC among fits to one kind of data: counts and times do not compare."""
     usable = [fit for fit in fits if fit.has_curve and fit.aic is not None]
     alike = [fit for fit in usable if fit.observations == usable[0].observations]
-    return min(alike, key=lambda fit: fit.aic or 0.0, default=None)
+    return min(alike, key=lambda fit: round(fit.aic or 0.0, _AIC_DIGITS), default=None)
 
 
 def remaining_estimate(fit: Fit) -> Estimate | None:

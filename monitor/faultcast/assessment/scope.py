@@ -16,7 +16,7 @@ from faultcast.forecasting.headline import Headline
 from faultcast.forecasting.outlook import rate_outlook
 from faultcast.forecasting.scope import forecast_scope
 from faultcast.forecasting.surge import surprise
-from faultcast.forecasting.trend import Trend, find_trend
+from faultcast.forecasting.trend import OF_A_PROJECT, OF_A_RELEASE, Trend, find_trend
 from faultcast.scoping.scopes import Scope, ScopedProject
 from faultcast.timescale import DAY, WEEK, to_moment
 
@@ -29,7 +29,8 @@ def assess_scope(
     series = scope.series
     forecast = forecast_scope(scope, project, settings.models, memory.fits, memory.record)
     headline, left = forecast.headline, figures.estimate(forecast.remaining)
-    trend = find_trend(headline.series) if headline else None
+    reach = OF_A_RELEASE if scope.release else OF_A_PROJECT
+    trend = find_trend(headline.series, reach) if headline else None
     standing = _standing(scope, headline, trend, left) if headline else None
     result = ScopeAssessment(
         scope=scope.name,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from faultcast.config.schema import ProjectConfig
+from faultcast.config.project import ProjectConfig
 from faultcast.extensions.registry import Registry
 from faultcast.fitting.growth import GrowthModel
 from faultcast.fitting.model import Model

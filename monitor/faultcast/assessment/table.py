@@ -9,7 +9,7 @@ from faultcast.assessment.fits import (
 )
 from faultcast.assessment.results import Assessment, ScopeAssessment
 from faultcast.assessment.settings import Settings
-from faultcast.config.schema import ALL
+from faultcast.config.project import ALL
 from faultcast.fitting.data import Data
 from faultcast.fitting.model import fit_safely
 

@@ -19,8 +19,8 @@ def plugins() -> None:
         for plugin in registry.plugins
         for model in plugin.models
     ]
-    console.print(table("Trackers", ("Kind", "Plugin", "About"), trackers))
-    console.print(table("Models", ("Name", "Aliases", "Plugin", "About"), models))
+    console.print(table("Trackers", ("Kind", "Plugin", "About"), sorted(trackers)))
+    console.print(table("Models", ("Name", "Aliases", "Plugin", "About"), sorted(models)))
     if registry.broken:
         failures = [(plugin.name, plugin.error or "") for plugin in registry.broken]
         console.print(table("Failed to load", ("Plugin", "Error"), failures))

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from faultcast.config.loader import build_config
-from faultcast.config.schema import Config, ProjectConfig
+from faultcast.config.project import ProjectConfig
+from faultcast.config.schema import Config
 from faultcast.errors import InputError
 from faultcast.extensions.registry import Registry
 

@@ -1,5 +1,7 @@
 """The kinds of value that config keys take."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
@@ -59,6 +61,12 @@ def shorthand_for(key: str) -> BeforeValidator:
         return value if value is None or isinstance(value, dict) else {key: value}
 
     return BeforeValidator(expand)
+
+
+def refuse_repeats(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{count} {what} are called {name!r}; give each its own name")
 
 
 def registry_of(info: ValidationInfo) -> Registry:

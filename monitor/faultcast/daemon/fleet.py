@@ -9,7 +9,7 @@ from apscheduler.events import EVENT_JOB_EXECUTED, JobExecutionEvent
 from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from faultcast.config.schema import ProjectConfig
+from faultcast.config.project import ProjectConfig
 from faultcast.daemon.services import Services
 from faultcast.daemon.syncer import Pace
 from faultcast.daemon.watcher import Watcher

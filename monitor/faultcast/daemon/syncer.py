@@ -6,7 +6,7 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
 from threading import Thread
 
-from faultcast.config.schema import ProjectConfig
+from faultcast.config.project import ProjectConfig
 from faultcast.config.trackers import TrackerConfig
 from faultcast.daemon.outcomes import concluded
 from faultcast.daemon.services import Services

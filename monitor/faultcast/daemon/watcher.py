@@ -5,7 +5,7 @@ import threading
 import time
 
 from faultcast.assessment.results import Assessment
-from faultcast.config.schema import ProjectConfig
+from faultcast.config.project import ProjectConfig
 from faultcast.daemon.outcomes import concluded
 from faultcast.daemon.refitting.job import Job
 from faultcast.daemon.refitting.validity import Validity, inputs_key, parse, settings_digest

@@ -13,14 +13,24 @@ Direction = Literal["improving", "steady", "worsening"]
 
 _BLOCKS = 13
 _POSITIONS: Array = np.linspace(-0.5, 0.5, _BLOCKS)
-_USUAL_WEEKS = 52
-_WANTED_REPORTS = 40
 _FEWEST_REPORTS = 8
 _FEWEST_WEEKS = 4
 _CONVINCING = 2.6
 _LOG_CHANGES: Array = np.linspace(-12, 12, 481)
 _TILTED: Array = np.exp(_LOG_CHANGES[:, None] * _POSITIONS)
 _MEAN_POSITIONS: Array = _TILTED @ _POSITIONS / _TILTED.sum(axis=1)
+
+
+class Reach(NamedTuple):
+    """How far back to look: this many weeks, or this many reports if they reach further."""
+
+    weeks: int
+    reports: int
+
+
+OF_A_PROJECT = Reach(weeks=52, reports=40)
+OF_A_RELEASE = Reach(weeks=13, reports=20)
+"""A release rises and falls within a year, and only its latest turn matters."""
 
 
 class Trend(NamedTuple):
@@ -39,12 +49,12 @@ class _Tilt(NamedTuple):
     weeks: float
 
 
-def find_trend(series: Series) -> Trend | None:
-    """Over the last year, or longer for a quiet series; the later half alone may overrule it."""
+def find_trend(series: Series, reach: Reach = OF_A_PROJECT) -> Trend | None:
+    """The later half of the span alone may overrule the whole."""
     if len(series) < _FEWEST_REPORTS or series.weeks < _FEWEST_WEEKS:
         return None
-    reach = (series.end - series.created[-min(_WANTED_REPORTS, len(series))]) / WEEK
-    weeks = min(max(_USUAL_WEEKS, reach), series.weeks)
+    oldest = series.created[-min(reach.reports, len(series))]
+    weeks = min(max(reach.weeks, (series.end - oldest) / WEEK), series.weeks)
     whole, half = _tilt(series, weeks), _tilt(series, weeks / 2)
     opposed = whole.score * half.score < 0
     if abs(half.score) > _CONVINCING and (opposed or abs(whole.score) <= _CONVINCING):

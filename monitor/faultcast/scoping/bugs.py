@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from faultcast.config.project import ProjectConfig
 from faultcast.config.rules import Rules
-from faultcast.config.schema import ProjectConfig
 from faultcast.config.trackers import TrackerConfig
 from faultcast.scoping.patterns import matches
 from faultcast.scoping.rules import Exclusion, exclusions, with_label_fields

@@ -3,7 +3,7 @@
 import logging
 from contextlib import closing
 
-from faultcast.config.schema import ProjectConfig
+from faultcast.config.project import ProjectConfig
 from faultcast.errors import StoreError
 from faultcast.extensions.registry import Registry
 from faultcast.store.memory import MemoryLedger

@@ -1,28 +1,28 @@
 """The built-in models."""
 
 from faultcast.plugin import RegisterModel, hookimpl
-from faultcast_plugins.models.bernoulli import Bernoulli
-from faultcast_plugins.models.bernoulli_negative_binomial import BernoulliNegativeBinomial
-from faultcast_plugins.models.bernoulli_weibull import BernoulliWeibull
+from faultcast_plugins.models.bernoulli.constant import Bernoulli
+from faultcast_plugins.models.bernoulli.negative_binomial import BernoulliNegativeBinomial
+from faultcast_plugins.models.bernoulli.weibull import BernoulliWeibull
 from faultcast_plugins.models.component_shares.model import ComponentShares
-from faultcast_plugins.models.constant_rate import ConstantRate
-from faultcast_plugins.models.delayed_s import DelayedS
 from faultcast_plugins.models.effort import Ces, CobbDouglas
-from faultcast_plugins.models.exponential import Exponential
-from faultcast_plugins.models.frechet import Frechet
-from faultcast_plugins.models.gamma import Gamma
-from faultcast_plugins.models.gompertz import Gompertz
+from faultcast_plugins.models.growth.constant_rate import ConstantRate
+from faultcast_plugins.models.growth.delayed_s import DelayedS
+from faultcast_plugins.models.growth.exponential import Exponential
+from faultcast_plugins.models.growth.frechet import Frechet
+from faultcast_plugins.models.growth.gamma import Gamma
+from faultcast_plugins.models.growth.gompertz import Gompertz
+from faultcast_plugins.models.growth.log_logistic import LogLogistic
+from faultcast_plugins.models.growth.log_normal import LogNormal
+from faultcast_plugins.models.growth.musa_okumoto import MusaOkumoto
+from faultcast_plugins.models.growth.pareto import Pareto
+from faultcast_plugins.models.growth.power_law import PowerLaw
+from faultcast_plugins.models.growth.truncated_gumbel import TruncatedGumbel
+from faultcast_plugins.models.growth.truncated_logistic import TruncatedLogistic
+from faultcast_plugins.models.growth.truncated_normal import TruncatedNormal
+from faultcast_plugins.models.growth.weibull import Weibull
+from faultcast_plugins.models.growth.yamada import YamadaExponential, YamadaRayleigh
 from faultcast_plugins.models.hazard import JelinskiMoranda, Moranda, PortingHazard
-from faultcast_plugins.models.log_logistic import LogLogistic
-from faultcast_plugins.models.log_normal import LogNormal
-from faultcast_plugins.models.musa_okumoto import MusaOkumoto
-from faultcast_plugins.models.pareto import Pareto
-from faultcast_plugins.models.power_law import PowerLaw
-from faultcast_plugins.models.truncated_gumbel import TruncatedGumbel
-from faultcast_plugins.models.truncated_logistic import TruncatedLogistic
-from faultcast_plugins.models.truncated_normal import TruncatedNormal
-from faultcast_plugins.models.weibull import Weibull
-from faultcast_plugins.models.yamada import YamadaExponential, YamadaRayleigh
 
 MODELS = (
     Exponential(),
@@ -30,8 +30,6 @@ MODELS = (
     Weibull(),
     PowerLaw(),
     ConstantRate(),
-    Ces(),
-    CobbDouglas(),
     Gamma(),
     Pareto(),
     TruncatedNormal(),
@@ -47,10 +45,12 @@ MODELS = (
     Bernoulli(),
     BernoulliWeibull(),
     BernoulliNegativeBinomial(),
-    ComponentShares(),
+    Ces(),
+    CobbDouglas(),
     JelinskiMoranda(),
     Moranda(),
     PortingHazard(),
+    ComponentShares(),
 )
 
 

@@ -15,9 +15,9 @@ from faultcast.fitting.change_points.clock import with_change_points
 from faultcast.fitting.change_points.family import ClockedFamily
 from faultcast.plugin import Counts, FitStatus, GrowthModel, InputError, Parameter, Times
 from faultcast_plugins import models
-from faultcast_plugins.models.constant_rate import ConstantRate
-from faultcast_plugins.models.delayed_s import DelayedS
-from faultcast_plugins.models.exponential import Exponential
+from faultcast_plugins.models.growth.constant_rate import ConstantRate
+from faultcast_plugins.models.growth.delayed_s import DelayedS
+from faultcast_plugins.models.growth.exponential import Exponential
 
 
 class Hyperbola(GrowthModel):

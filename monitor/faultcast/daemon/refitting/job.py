@@ -8,11 +8,12 @@ from dataclasses import dataclass, field, replace
 from faultcast.assessment.memory import Memory
 from faultcast.assessment.project import assess
 from faultcast.assessment.settings import Settings
-from faultcast.config.schema import ProjectConfig
+from faultcast.config.project import ProjectConfig
 from faultcast.daemon.refitting.validity import Validity, parse
 from faultcast.errors import InputError
 from faultcast.files.effort import read_effort
-from faultcast.scoping.scopes import ScopedProject, scope_project
+from faultcast.scoping.project import scope_project
+from faultcast.scoping.scopes import ScopedProject
 from faultcast.serving.snapshot import Estimates
 from faultcast.store.database import Store, StoredResult
 from faultcast.timescale import DAY, start_of_day

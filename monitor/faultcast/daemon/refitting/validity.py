@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from faultcast.config.schema import ProjectConfig
+from faultcast.config.project import ProjectConfig
 from faultcast.extensions.registry import Registry
 from faultcast.version import VERSION
 

@@ -4,13 +4,13 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from faultcast.plugin import Array
-from faultcast_plugins.models.log_time import LogTimeModel
+from faultcast_plugins.models.growth.log_time import LogTimeModel
 
 _FARTHEST = 35.5
 
 
 class LogNormal(LogTimeModel):
-    """F is the standard normal distribution."""
+    """The log of the time to find a fault is normal."""
 
     name = "log-normal"
 

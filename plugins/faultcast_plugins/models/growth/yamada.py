@@ -55,7 +55,7 @@ class _Yamada(DistributionModel):
 
 
 class YamadaExponential(_Yamada):
-    """W = 1 − exp(−b t): the effort is greatest at the start."""
+    """Faults follow test effort that is greatest at the start: W = 1 − exp(−b t)."""
 
     name = "yamada-exponential"
 
@@ -64,7 +64,7 @@ class YamadaExponential(_Yamada):
 
 
 class YamadaRayleigh(_Yamada):
-    """W = 1 − exp(−b t² / 2): the effort builds up, then winds down."""
+    """Faults follow test effort that builds up, then winds down: W = 1 − exp(−b t² / 2)."""
 
     name = "yamada-rayleigh"
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from faultcast.plugin import Array, Parameter
-from faultcast_plugins.models.log_time import LogTimeModel
+from faultcast_plugins.models.growth.log_time import LogTimeModel
 
 
 class LogLogistic(LogTimeModel):
-    """F(z) = 1 / (1 + exp(−z))."""
+    """The log of the time to find a fault is logistic: F(z) = 1 / (1 + exp(−z))."""
 
     name = "log-logistic"
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from faultcast.plugin import Array, DistributionModel, Indices, Parameter, Values
-from faultcast_plugins.models.tails import log_complement
+from faultcast_plugins.models.growth.tails import log_complement
 
 
 class LogTimeModel(DistributionModel):

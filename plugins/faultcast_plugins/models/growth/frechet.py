@@ -3,13 +3,13 @@
 import numpy as np
 
 from faultcast.plugin import Array
-from faultcast_plugins.models.log_time import LogTimeModel
+from faultcast_plugins.models.growth.log_time import LogTimeModel
 
 _DEEPEST = 640.0
 
 
 class Frechet(LogTimeModel):
-    """F(z) = exp(−exp(−z))."""
+    """The log of the time to find a fault is Gumbel: F(z) = exp(−exp(−z))."""
 
     name = "frechet"
 

@@ -6,7 +6,7 @@ from faultcast.plugin import Array, BernoulliModel, Parameter, Values
 
 
 class Bernoulli(BernoulliModel):
-    """p_i = c."""
+    """Each period finds each fault with the same chance: p_i = c."""
 
     name = "bernoulli"
     parameters: ClassVar = {"c": Parameter.FRACTION}

@@ -1,0 +1,162 @@
+"""The keys of one project and its scopes."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+
+from faultcast.config.rules import Rules
+from faultcast.config.targets import Targets
+from faultcast.config.trackers import TrackerConfig, with_names
+from faultcast.config.values import (
+    Duration,
+    Moment,
+    Name,
+    OneOrMore,
+    Patterns,
+    Section,
+    refuse_repeats,
+    registry_of,
+    shorthand_for,
+)
+from faultcast.extensions.registry import Registry
+from faultcast.fitting.model import Model
+from faultcast.timescale import DAY, MINUTE, YEAR, parse_moment
+from faultcast.tracking.settings import ConfigPath
+
+ALL = "all"
+MAX_TRACKERS = 20
+MAX_SCOPES = 20
+MAX_AUTO_SCOPES = 10
+MAX_HORIZONS = 6
+MAX_CHANGE_POINTS = 10
+
+
+class ScopeConfig(Section):
+    """A slice of a project's reports. A report must match every key that is given."""
+
+    name: Name
+    """The `scope` label."""
+    severity: Patterns = ()
+    """Reports of any of these severities."""
+    label: Patterns = ()
+    """Reports with any of these labels."""
+    component: Patterns = ()
+    """Reports in any of these components."""
+    release: Patterns = ()
+    """Reports that name any of these releases."""
+    since: Moment | None = None
+    """Reports created on or after this date."""
+    targets: Targets = Targets()
+    """This scope's goals."""
+
+    @field_validator("name")
+    @classmethod
+    def _not_automatic(cls, name: str) -> str:
+        if name == ALL or ":" in name:
+            raise ValueError("'all' and names with a colon are automatic scopes; choose another")
+        return name
+
+
+class AutoScopes(Section):
+    releases: int = Field(3, ge=0, le=MAX_AUTO_SCOPES)
+    """How many of the newest releases get a scope."""
+    components: int = Field(5, ge=0, le=MAX_AUTO_SCOPES)
+    """How many of the largest components get a scope."""
+
+
+def _dates_or_word(value: Any) -> Any:
+    if value in ("auto", "releases", "none"):
+        return value
+    dates = value if isinstance(value, list | tuple) else [value]
+    if len(dates) > MAX_CHANGE_POINTS:
+        raise ValueError(f"at most {MAX_CHANGE_POINTS} dates are allowed")
+    return tuple(sorted({parse_moment(date).timestamp() for date in dates}))
+
+
+class ChangePoints(Section):
+    at: Annotated[
+        Literal["auto", "releases", "none"] | tuple[float, ...], BeforeValidator(_dates_or_word)
+    ] = "auto"
+    """`auto` searches, `releases` takes the tracker's release dates; or `none`, or dates."""
+    model: str = "exponential"
+    """The growth model whose clock they change."""
+
+    @field_validator("model")
+    @classmethod
+    def _a_growth_model(cls, name: str, info: ValidationInfo) -> str:
+        return registry_of(info).growth_model(name).name
+
+
+class ProjectConfig(Section):
+    name: Name
+    """The `project` label, and the key of its stored reports."""
+    interval: Duration = 15 * MINUTE
+    """The time between syncs."""
+    trackers: tuple[TrackerConfig, ...] = Field(min_length=1, max_length=MAX_TRACKERS)
+    """Where its reports come from. Several make a composite project."""
+    rules: Rules = Rules()
+    """What counts as a bug."""
+    scopes: tuple[ScopeConfig, ...] = Field((), max_length=MAX_SCOPES)
+    """Slices to assess beside the scope `all`."""
+    auto_scopes: AutoScopes = AutoScopes()
+    """Scopes made from the data."""
+    targets: Targets = Targets()
+    """The goals of the scope `all`."""
+    horizons: Annotated[tuple[Duration, ...], OneOrMore] = Field(
+        (7 * DAY, 28 * DAY, 91 * DAY), min_length=1, max_length=MAX_HORIZONS
+    )
+    """How far ahead to forecast."""
+    models: Annotated[tuple[str, ...], OneOrMore] = ()
+    """The models to fit. By default, all that are installed."""
+    model_options: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """Each model's own options, under its name."""
+    change_points: Annotated[ChangePoints, shorthand_for("at")] = ChangePoints()
+    """When the pace of reports changed. `change_points: releases` is short for `{at: releases}`."""
+    upstream: Patterns = ()
+    """The components that are upstream's code, for the porting model. The rest are your own."""
+    effort: ConfigPath | None = None
+    """A file of dates and running totals of test effort, for the models that use it."""
+
+    @field_validator("trackers")
+    @classmethod
+    def _distinct_trackers(cls, trackers: tuple[TrackerConfig, ...]) -> tuple[TrackerConfig, ...]:
+        named = with_names(trackers)
+        refuse_repeats("trackers", (tracker.name for tracker in named))
+        sources = [tracker.source for tracker in named if tracker.settings]
+        if len(set(sources)) < len(sources):
+            raise ValueError("two trackers read the same reports; remove one")
+        return named
+
+    @field_validator("scopes")
+    @classmethod
+    def _distinct_scopes(cls, scopes: tuple[ScopeConfig, ...]) -> tuple[ScopeConfig, ...]:
+        refuse_repeats("scopes", (scope.name for scope in scopes))
+        return scopes
+
+    @field_validator("horizons")
+    @classmethod
+    def _within_reach(cls, horizons: tuple[float, ...]) -> tuple[float, ...]:
+        if max(horizons) > 2 * YEAR:
+            raise ValueError("forecasts reach two years at most; give a shorter horizon")
+        return tuple(sorted(set(horizons)))
+
+    @field_validator("models")
+    @classmethod
+    def _known_models(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(registry_of(info).model(name).name for name in names))
+
+    @field_validator("model_options")
+    @classmethod
+    def _known_options(cls, options: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        model = registry_of(info).model
+        return {model(name).with_options(**keys).name: keys for name, keys in options.items()}
+
+    @property
+    def is_port(self) -> bool:
+        """Whether the user has said that the project embeds upstream code."""
+        marked = self.upstream or any(tracker.origin for tracker in self.trackers)
+        return bool(marked) or "porting-hazard" in (*self.models, *self.model_options)
+
+    def chosen_models(self, registry: Registry) -> list[Model]:
+        models = map(registry.model, self.models or registry.models)
+        return [model.with_options(**self.model_options.get(model.name, {})) for model in models]

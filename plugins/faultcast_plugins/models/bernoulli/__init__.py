@@ -1,0 +1,1 @@
+"""The cumulative Bernoulli models: each is one sequence of chances of finding a fault."""

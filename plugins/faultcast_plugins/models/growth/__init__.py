@@ -1,0 +1,1 @@
+"""The growth models: each is one curve, and the core fits it."""
