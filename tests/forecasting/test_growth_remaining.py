@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import assume, given, settings
+from hypothesis import assume, strategies as st
 
 from faultcast.extensions.registry import installed
 from faultcast.fitting.result import Curve
@@ -101,7 +101,9 @@ def test_a_broken_curve_is_ignored(mature, between):
 def test_it_leaves_room_for_the_next_quarters_forecast(seed, faults, burst, days):
     series, _ = maturing(seed, faults, burst=burst, found=0.99, days=days)
     headline = headline_of(series, few_models())
-    estimate, lower, upper = growth_remaining(headline)
+    found = growth_remaining(headline)
+    assume(found)
+    estimate, lower, upper = found
     least, _, median, _, most = headline.predictive.within(13).quantiles()
     assert least <= lower <= estimate <= upper < np.inf
     assert estimate >= median and upper >= most

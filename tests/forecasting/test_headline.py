@@ -141,3 +141,11 @@ def test_the_count_is_scipys_negative_binomial(mean, shape):
     assert count.quantiles() == pytest.approx(oracle.ppf(LEVELS), rel=1e-5)
     assert count.chance_of_none == pytest.approx(oracle.pmf(0), rel=1e-5)
     assert count.chance_of_at_least(3) == pytest.approx(oracle.sf(2), rel=1e-4, abs=1e-9)
+
+
+def test_the_rate_follows_a_steep_fall_after_wild_weeks():
+    weekly = [40, 120, 60, 30, 100, 50, 15, 3, 3, 3, 3, 3, 3, 3]
+    days = np.concatenate(
+        [np.linspace(7 * n, 7 * n + 6.9, count) for n, count in enumerate(weekly)]
+    )
+    assert forecast_series(series_on(days, 98), []).predictive.rate < 4.5

@@ -20,7 +20,7 @@ NAME = "adaptive-rate"
 
 _HALF_LIVES: Array = np.exp2(np.arange(9.0))[:, None]
 _SLOW = 6
-_ERROR_HALF_LIFE = 70.0
+_ERROR_HALF_LIFE = 26.0
 _BURST_HALF_LIFE = 35.0
 _BURST_WINDOW = 4
 # One wild month must not widen the intervals for a year.
@@ -69,13 +69,12 @@ def squared_error(counts: Array, expected: Array) -> Array:
 
 
 def _memory_weights(counts: Array, averages: Array, tuning: Tuning) -> Array:
-    errors = squared_error(counts, averages[:, :-1])
+    # Logs, so that a few wild weeks cannot drown out all the later ones.
+    errors = np.log1p(squared_error(counts, averages[:, :-1]))
     errors[:, 0] = 0
-    loss = 1 + _discounted(errors, _ERROR_HALF_LIFE)
-    seen = _discounted(np.ones(len(counts)), _ERROR_HALF_LIFE)
     expected = tuning.half_life + tuning.half_life_reports / averages[_SLOW]
     logs = -tuning.half_life_focus * np.log2(_HALF_LIVES / expected) ** 2
-    logs -= tuning.learning * np.sqrt(seen) * np.log(loss)
+    logs -= tuning.learning * _discounted(errors, _ERROR_HALF_LIFE)
     weights: Array = np.exp(logs - logs.max(axis=0))
     weights /= weights.sum(axis=0)
     return weights

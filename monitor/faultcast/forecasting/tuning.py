@@ -4,21 +4,21 @@ from typing import NamedTuple
 
 
 class Tuning(NamedTuple):
-    half_life: float = 6.72
+    half_life: float = 7.22
     """In weeks: the memory that a busy series is expected to need."""
-    half_life_reports: float = 4.12
+    half_life_reports: float = 3.22
     """A quiet series needs longer, by the time that this many reports take."""
-    half_life_focus: float = 0.21
+    half_life_focus: float = 0.24
     """How fast the prior weight falls for each doubling away from that, squared."""
-    learning: float = 0.98
+    learning: float = 0.75
     """How strongly a series' own past errors move the weight between memories."""
-    burst: float = 0.4
+    burst: float = 0.39
     """Bursts add a variance of burst × weeks^time_power × (weekly rate)^rate_power."""
     time_power: float = 1.82
-    rate_power: float = 1.38
-    prior_weeks: float = 3.22
+    rate_power: float = 1.39
+    prior_weeks: float = 2.87
     """How many weeks of a series' own errors count as much as that usual burstiness."""
-    sensitivity: float = 1.77
+    sensitivity: float = 1.75
     """The burst variance is scaled by the series' own error ratio, to this power."""
 
 
