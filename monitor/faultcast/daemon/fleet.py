@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Sequence
 from datetime import UTC
+from queue import SimpleQueue
 
 from apscheduler.events import EVENT_JOB_EXECUTED, JobExecutionEvent
 from apscheduler.executors.pool import ThreadPoolExecutor
@@ -25,7 +26,6 @@ class Fleet:
     def __init__(self, services: Services) -> None:
         self._services = services
         self._watchers: dict[str, Watcher] = {}
-        self._running: set[str] = set()
         self._lock = threading.RLock()
         self._scheduler = BackgroundScheduler(
             executors={"default": ThreadPoolExecutor(THREADS)},
@@ -33,7 +33,11 @@ class Fleet:
             job_defaults={"misfire_grace_time": None, "coalesce": True, "max_instances": 1},
             timezone=UTC,
         )
-        self._scheduler.add_listener(self._after_cycle, EVENT_JOB_EXECUTED)
+        # A listener can be called under the scheduler's lock, before the job's next time is set.
+        # Rescheduling from there would be overwritten, or deadlock with a reload.
+        self._ended: SimpleQueue[JobExecutionEvent | None] = SimpleQueue()
+        self._scheduler.add_listener(self._ended.put, EVENT_JOB_EXECUTED)
+        threading.Thread(target=self._follow_cycles, name="rescheduler", daemon=True).start()
         self._scheduler.start()
 
     @property
@@ -43,32 +47,28 @@ class Fleet:
     def watch(self, projects: Sequence[ProjectConfig]) -> None:
         """Make these the projects. Those that have not changed are not disturbed."""
         wanted = {project.name: project for project in projects}
+        kept = {name for name, each in self._watchers.items() if each.project == wanted.get(name)}
+        # This calls plugins' settings. If one raises, nothing has been changed yet.
+        added = [Watcher(wanted[name], self._services) for name in wanted if name not in kept]
         with self._lock:
-            for name, watcher in list(self._watchers.items()):
-                if wanted.get(name) != watcher.project:
-                    self._watchers.pop(name).retire()
-                    self._scheduler.remove_job(name)
+            for name in self._watchers.keys() - kept:
+                self._watchers.pop(name).retire()
+                self._scheduler.remove_job(name)
                 if name not in wanted:
                     self._services.snapshot.remove(name)
-        added = [
-            Watcher(wanted[name], self._services) for name in wanted if name not in self._watchers
-        ]
         for watcher in added:
             watcher.restore()
         with self._lock:
             for watcher in added:
                 self._schedule(watcher)
 
-    def stop(self, grace_seconds: float) -> bool:
-        """Stop all work. False if some of it was still running when the grace ended."""
+    def stop(self) -> None:
+        """Tell all work to stop, without waiting for it."""
         with self._lock:
             while self._watchers:
                 self._watchers.popitem()[1].retire()
         self._scheduler.shutdown(wait=False)
-        deadline = time.monotonic() + grace_seconds
-        while self._running and time.monotonic() < deadline:
-            time.sleep(0.02)
-        return not self._running
+        self._ended.put(None)
 
     def _schedule(self, watcher: Watcher) -> None:
         name = watcher.project.name
@@ -84,11 +84,11 @@ class Fleet:
         )
 
     def _cycle(self, watcher: Watcher) -> tuple[Watcher, float | None]:
-        self._running.add(watcher.project.name)
-        try:
-            return watcher, watcher.cycle(_PACE)
-        finally:
-            self._running.discard(watcher.project.name)
+        return watcher, watcher.cycle(_PACE)
+
+    def _follow_cycles(self) -> None:
+        while event := self._ended.get():
+            self._after_cycle(event)
 
     def _after_cycle(self, event: JobExecutionEvent) -> None:
         watcher, resume_at = event.retval

@@ -4,11 +4,12 @@ import logging
 import math
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 
@@ -34,7 +35,12 @@ _SINGLE_CYCLE = Pace(patience_seconds=90, turn_seconds=None, silence_seconds=mat
 
 def run_once(config: Config, registry: Registry) -> tuple[bytes, bool]:
     """Run one cycle. Returns the exposition, and whether every sync and refit succeeded."""
-    with open_services(config, registry) as services, ThreadPoolExecutor(THREADS) as pool:
+    with (
+        # The exposition goes to stdout, and a tracker plugin may print.
+        redirect_stdout(sys.stderr),
+        open_services(config, registry) as services,
+        ThreadPoolExecutor(THREADS) as pool,
+    ):
         watchers = [Watcher(project, services) for project in config.projects]
         try:
             list(pool.map(Watcher.restore, watchers))
@@ -66,23 +72,38 @@ def run_forever(
                 _reload(load, config, fleet, services.snapshot, guard)
         finally:
             log.info("stopping")
-            if not fleet.stop(_SHUTDOWN_GRACE_SECONDS):
+            fleet.stop()
+            services.pool.close()
+            if not _threads_end_within(_SHUTDOWN_GRACE_SECONDS):
                 # Python would wait for the stuck threads. Writes are transactions, so this is safe.
                 os._exit(0)
 
 
+def _threads_end_within(seconds: float) -> bool:
+    """Those that Python waits for at exit: the scheduler's, and any that a plugin started."""
+    deadline = time.monotonic() + seconds
+    awaited = [t for t in threading.enumerate() if not t.daemon and t != threading.current_thread()]
+    for thread in awaited:
+        thread.join(max(deadline - time.monotonic(), 0))
+    return not any(thread.is_alive() for thread in awaited)
+
+
 def _reload_requests(signals: SimpleQueue[int], fleet: Fleet, snapshot: Snapshot) -> Iterator[None]:
-    """Yield for each SIGHUP until another signal comes, and declare readiness meanwhile."""
+    """Yield after SIGHUP until another signal comes, and declare readiness meanwhile."""
     ready_by = time.monotonic() + _READY_WITHIN_SECONDS
     while True:
         if not snapshot.is_ready and (fleet.has_settled or time.monotonic() > ready_by):
             snapshot.flush()
             snapshot.is_ready = True
         try:
-            if signals.get(timeout=1 if snapshot.is_ready else 0.05) != signal.SIGHUP:
-                return
+            received = {signals.get(timeout=1 if snapshot.is_ready else 0.05)}
         except Empty:
             continue
+        # One reload answers every SIGHUP so far, and a SIGTERM does not queue behind them.
+        while not signals.empty():
+            received.add(signals.get())
+        if received != {signal.SIGHUP}:
+            return
         yield
 
 
@@ -92,14 +113,16 @@ def _reload(
     try:
         config = load()
         guard.renew(config.access)
-    except InputError as error:
-        log.error("the config was refused, so the old one stays: %s", error)
+        fleet.watch(config.projects)
+    except (Exception, SystemExit) as error:
+        # A plugin's settings class can raise anything.
+        trace = None if isinstance(error, InputError) else error
+        log.error("the config was refused, so the old one stays: %s", error, exc_info=trace)
         snapshot.put_daemon(replace(snapshot.daemon, reload_succeeded=False))
         return
     for key in Config.model_fields.keys() - {"projects", "access"}:
         if getattr(config, key) != getattr(at_start, key):
             log.warning("the new `%s` takes effect at the next restart", key)
-    fleet.watch(config.projects)
     snapshot.put_daemon(
         replace(snapshot.daemon, reload_succeeded=True, last_reload_success=time.time())
     )

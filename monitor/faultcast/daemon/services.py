@@ -3,10 +3,12 @@
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from weakref import WeakValueDictionary
 
 from faultcast.config.schema import Config
 from faultcast.daemon.refitting.pool import Pool, default_workers
+from faultcast.daemon.sync_run import SyncRun
 from faultcast.extensions.registry import Registry
 from faultcast.serving.snapshot import Snapshot
 from faultcast.serving.status import DaemonStatus
@@ -21,6 +23,10 @@ class Services:
     pool: Pool
     snapshot: Snapshot
     sync_timeout: float
+    syncs: WeakValueDictionary[tuple[str, str], SyncRun] = field(
+        default_factory=WeakValueDictionary
+    )
+    """The latest sync of each project and source. Its thread keeps it here while it runs."""
 
 
 @contextmanager

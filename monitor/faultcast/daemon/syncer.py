@@ -2,14 +2,16 @@
 
 import math
 import time
-from concurrent.futures import Future, wait
-from dataclasses import dataclass, field, replace
+from concurrent.futures import wait
+from dataclasses import dataclass, replace
+from datetime import datetime
 from threading import Thread
 
 from faultcast.config.project import ProjectConfig
 from faultcast.config.trackers import TrackerConfig
 from faultcast.daemon.outcomes import concluded
 from faultcast.daemon.services import Services
+from faultcast.daemon.sync_run import SyncRun
 from faultcast.errors import QuotaError, StoppedError, StoreError, TrackerError
 from faultcast.serving.status import Outcome, TrackerStatus
 from faultcast.store.state import SyncState
@@ -32,18 +34,6 @@ class Pace:
     """How long to wait for a page before leaving the sync to go on unattended."""
 
 
-@dataclass
-class _Run:
-    context: SyncContext
-    completed: Future[bool] = field(default_factory=Future)
-    started: float = field(default_factory=time.monotonic)
-    last_page: float = field(default_factory=time.monotonic)
-
-    @property
-    def silence(self) -> float:
-        return time.monotonic() - self.last_page
-
-
 class Syncer:
     def __init__(self, project: ProjectConfig, tracker: TrackerConfig, services: Services) -> None:
         self.status = TrackerStatus(tracker.name, Outcome())
@@ -55,7 +45,8 @@ class Syncer:
         self._tracker = tracker
         self._services = services
         self._ledger = services.store.ledger(project.name, tracker.source)
-        self._run: _Run | None = None
+        self._key = (project.name, tracker.source)
+        self._run: SyncRun | None = None
         self._rest_until = -math.inf
         self._is_stopped = False
 
@@ -70,7 +61,7 @@ class Syncer:
         if not self._is_due():
             return
         self.resume_at = None
-        if self._run is None or (self._run.completed.done() and self._run.context.stop.is_set()):
+        if self._run is None or (self._run.completed.done() and self._run.is_abandoned):
             self._run = self._start(pace)
         run, timeout = self._run, self._services.sync_timeout
         while not (run.completed.done() or self._is_stopped) and run.silence < min(
@@ -78,16 +69,19 @@ class Syncer:
         ):
             wait([run.completed], _POLL_SECONDS)
         if self._is_stopped:
-            run.context.stop.set()
+            run.abandon()
             raise StoppedError
-        if run.completed.done():
+        if run.completed.done() and run.is_abandoned:
+            # It has made way for a new one.
+            self.resume_at = time.time()
+        elif run.completed.done():
             self._run = None
             self._finish(run)
         elif run.silence < timeout:
             self.resume_at = time.time() + _LOOK_AGAIN_SECONDS
         else:
             # A thread cannot be killed. Until it ends, no second one is started.
-            run.context.stop.set()
+            run.abandon()
             self._conclude(
                 run, TrackerError(f"the tracker sent nothing for {format_duration(timeout)}")
             )
@@ -95,7 +89,7 @@ class Syncer:
     def stop(self) -> None:
         self._is_stopped = True
         if run := self._run:
-            run.context.stop.set()
+            run.abandon()
 
     def _is_due(self) -> bool:
         if self.resume_at is not None:
@@ -103,15 +97,19 @@ class Syncer:
         # The project may have been woken for another of its trackers.
         return time.monotonic() >= self._rest_until
 
-    def _start(self, pace: Pace) -> _Run:
+    def _start(self, pace: Pace) -> SyncRun:
         if self._is_stopped:
             raise StoppedError
-        run = _Run(SyncContext(patience_seconds=pace.patience_seconds))
+        # A sync from before a reload may still be writing to this ledger, or hanging.
+        if (earlier := self._services.syncs.get(self._key)) and not earlier.completed.done():
+            return earlier
+        run = SyncRun(SyncContext(patience_seconds=pace.patience_seconds))
         self._rest_until = run.started + self._interval / 2
         Thread(target=self._sync, args=(run, pace), name=self._title, daemon=True).start()
+        self._services.syncs[self._key] = run
         return run
 
-    def _sync(self, run: _Run, pace: Pace) -> None:
+    def _sync(self, run: SyncRun, pace: Pace) -> None:
         try:
             with meter.task(self._title) as show:
 
@@ -131,20 +129,20 @@ class Syncer:
         except BaseException as error:
             run.completed.set_exception(error)
 
-    def _finish(self, run: _Run) -> None:
+    def _finish(self, run: SyncRun) -> None:
         error = run.completed.exception()
         try:
             self.read_state()
         except StoreError as unreadable:
             error = error or unreadable
-        if isinstance(error, QuotaError):
+        if isinstance(error, QuotaError) and isinstance(error.retry_at, datetime):
             self.resume_at = max(error.retry_at.timestamp(), time.time() + 1)
         if error or run.completed.result():
             self._conclude(run, error)
         else:
             self.resume_at = time.time()
 
-    def _conclude(self, run: _Run, error: BaseException | None) -> None:
+    def _conclude(self, run: SyncRun, error: BaseException | None) -> None:
         outcome = concluded(
             f"{self._title}: sync", self.status.sync, error, time.monotonic() - run.started
         )

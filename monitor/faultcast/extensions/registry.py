@@ -1,6 +1,8 @@
 """Loads the installed plugins. One that is broken is recorded and leaves the others working."""
 
 import logging
+import sys
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -57,7 +59,9 @@ class Registry:
         """Register all that an entry point, or an object with hooks, provides, or none of it."""
         plugin = Plugin(name)
         try:
-            _call_hooks(source.load() if isinstance(source, EntryPoint) else source, plugin)
+            # A command's result goes to stdout, and a plugin may print as it is imported.
+            with redirect_stdout(sys.stderr):
+                _call_hooks(source.load() if isinstance(source, EntryPoint) else source, plugin)
             self._check_names(plugin)
         except (Exception, SystemExit) as error:
             plugin = Plugin(name, error=f"{type(error).__name__}: {error}")

@@ -4,14 +4,17 @@ import json
 import logging
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from typing import Any, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from faultcast.errors import InputError, did_you_mean
+from faultcast.errors import FaultcastError, InputError, did_you_mean
 from faultcast.fitting.data import Data, Times
+from faultcast.fitting.guarded import with_guarded_curve
 from faultcast.fitting.result import Fit, FitStatus, State
 
 logger = logging.getLogger(__name__)
@@ -67,10 +70,19 @@ def _attempt(model: Model, data: Data, start: State | None) -> Fit:
         with np.errstate(all="ignore"):
             fit = model.fit(data, start)
             _check(fit)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         logger.debug("the model %s failed", model.name, exc_info=True)
         return Fit(model.name, FitStatus.FAILED, f"{type(error).__name__}: {error}")
-    return fit
+    return with_guarded_curve(fit, _refusing_exit)
+
+
+@contextmanager
+def _refusing_exit() -> Iterator[None]:
+    """Those who call a curve expect it to fail, but not to end the process."""
+    try:
+        yield
+    except SystemExit as error:
+        raise FaultcastError(f"the curve called sys.exit({error.code!r})") from error
 
 
 def _check(fit: object) -> None:
@@ -81,8 +93,11 @@ def _check(fit: object) -> None:
         "remaining_faults": fit.remaining_faults,
         **fit.parameters,
         **fit.details,
+        "a share": sum(s.mean + s.lower + s.upper + s.probability_largest for s in fit.shares),
     }
     for name, value in figures.items():
         if value is not None and not math.isfinite(value):
             raise ValueError(f"{name} is not finite")
     _STRICT_JSON.encode(fit.state)
+    if fit.curve is not None and np.isnan(fit.curve.between(np.zeros(1), np.full(1, fit.end))[0]):
+        raise ValueError("the curve is not a number")

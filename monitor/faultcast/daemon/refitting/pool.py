@@ -9,7 +9,7 @@ from dataclasses import replace
 from threading import Event, Lock, Semaphore
 
 from faultcast.daemon.refitting.job import Job, Refitted
-from faultcast.daemon.refitting.process import WorkerLostError, WorkerProcess
+from faultcast.daemon.refitting.process import Loss, WorkerLostError, WorkerProcess
 from faultcast.errors import FaultcastError, StoppedError
 
 log = logging.getLogger(__name__)
@@ -60,19 +60,23 @@ class Pool:
 
     def refit(self, job: Job, stop: Event) -> Refitted:
         """Blocks until a worker has done the job, or `stop` is set."""
-        name, suspects = job.project.name, set[str | None]()
+        name, suspects, left_out = job.project.name, set[str | None](), dict[str, str]()
         while True:
             try:
                 with self._worker(stop) as worker:
-                    job = replace(job, quarantined=self._quarantine.of(name))
+                    job = replace(job, quarantined=left_out | self._quarantine.of(name))
                     return worker.run(job, self._fit_timeout, stop)
             except WorkerLostError as lost:
-                # A worker can be killed from outside, so a first death convicts nobody.
-                is_proven = lost.hung or lost.model in suspects
-                suspects.add(lost.model)
-                if is_proven and (lost.model is None or lost.model in job.quarantined):
+                if lost.how is not Loss.HUNG and lost.model not in suspects:
+                    # A worker can be killed from outside, so a first death convicts nobody.
+                    suspects.add(lost.model)
+                elif lost.model is None or lost.model in job.quarantined:
                     raise FaultcastError(f"the refit {lost}") from None
-                if is_proven and lost.model:
+                elif lost.how is Loss.KILLED:
+                    # It may have used up the memory, or only have been unlucky.
+                    log.warning("%s: this refit goes without %s, which %s", name, lost.model, lost)
+                    left_out[lost.model] = str(lost)
+                else:
                     self._quarantine.add(lost.model, name, str(lost))
 
     def close(self) -> None:
@@ -87,7 +91,8 @@ class Pool:
             with self._lock:
                 if self._is_closed or stop.is_set():
                     raise StoppedError
-                self._idle = [worker for worker in self._idle if worker.is_alive]
+                self._all -= {worker for worker in self._idle if not worker.is_alive}
+                self._idle = [worker for worker in self._idle if worker in self._all]
                 worker = self._idle.pop() if self._idle else WorkerProcess(self._storage)
                 self._all.add(worker)
             try:

@@ -3,6 +3,8 @@
 import logging
 import multiprocessing
 import os
+import signal
+from enum import Enum, auto
 from threading import Event
 
 from faultcast.daemon.refitting import worker
@@ -17,13 +19,20 @@ _LONGEST_OUTSIDE_MODELS = 10 * MINUTE
 _POLL_SECONDS = 0.25
 
 
+class Loss(Enum):
+    HUNG = auto()
+    CRASHED = auto()
+    KILLED = auto()
+    """By SIGKILL, which an operator or the kernel may have sent."""
+
+
 class WorkerLostError(FaultcastError):
     """The worker died or had to be killed, inside `model` if that is known."""
 
-    def __init__(self, what: str, model: str | None, *, hung: bool) -> None:
+    def __init__(self, what: str, model: str | None, how: Loss) -> None:
         super().__init__(what)
         self.model = model
-        self.hung = hung
+        self.how = how
 
 
 class WorkerProcess:
@@ -33,6 +42,7 @@ class WorkerProcess:
             os.environ.setdefault(variable, "1")
         context = multiprocessing.get_context("spawn")
         self._marker = Marker()
+        self._was_killed = False
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(
             target=worker.serve, args=(theirs, self._marker, storage), name="faultcast-worker"
@@ -42,7 +52,8 @@ class WorkerProcess:
 
     @property
     def is_alive(self) -> bool:
-        return self._process.is_alive()
+        # `multiprocessing` reports a child as alive while another thread is reaping it.
+        return not self._was_killed and self._process.is_alive()
 
     def run(self, job: Job, fit_timeout: float, stop: Event) -> Refitted:
         self._marker.show()
@@ -52,9 +63,7 @@ class WorkerProcess:
                 self._check(fit_timeout, stop)
             reply: worker.Reply = self._pipe.recv()
         except (EOFError, OSError):
-            self.kill()
-            what = f"ended its worker with exit code {self._process.exitcode}"
-            raise WorkerLostError(what, self._marker.model, hung=False) from None
+            raise self._death() from None
         for level, line in reply.logged:
             log.log(level, "%s", line)
         if reply.refitted is None:
@@ -62,17 +71,28 @@ class WorkerProcess:
         return reply.refitted
 
     def kill(self) -> None:
+        self._was_killed = True
         self._process.kill()
         self._process.join()
+
+    def _death(self) -> WorkerLostError:
+        self.kill()
+        code, model = self._process.exitcode, self._marker.model
+        if code in (None, -signal.SIGKILL):
+            return WorkerLostError("was running when its worker was killed", model, Loss.KILLED)
+        return WorkerLostError(f"ended its worker with exit code {code}", model, Loss.CRASHED)
 
     def _check(self, fit_timeout: float, stop: Event) -> None:
         if stop.is_set():
             self.kill()
             raise StoppedError
+        if not self.is_alive:
+            # The pipe stays open if a model has left a child of its own behind.
+            raise self._death()
         model = self._marker.model
         limit = fit_timeout if model else max(fit_timeout, _LONGEST_OUTSIDE_MODELS)
         if self._marker.age > limit:
             self.kill()
             raise WorkerLostError(
-                f"did not return within {format_duration(limit)}", model, hung=True
+                f"did not return within {format_duration(limit)}", model, Loss.HUNG
             )

@@ -5,9 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Mapping
 from contextlib import suppress
-from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cache
 from multiprocessing.connection import Connection
@@ -15,11 +13,9 @@ from multiprocessing.connection import Connection
 from faultcast.assessment.settings import Settings
 from faultcast.daemon.refitting.job import Job, Refitted, refit
 from faultcast.daemon.refitting.marker import Marker
+from faultcast.daemon.refitting.watching import watched
 from faultcast.errors import FaultcastError
 from faultcast.extensions.registry import installed
-from faultcast.fitting.data import Data
-from faultcast.fitting.model import Model
-from faultcast.fitting.result import Fit, FitStatus, State
 from faultcast.store.database import Store
 
 log = logging.getLogger(__name__)
@@ -76,11 +72,8 @@ def _belong_to_the_daemon() -> None:
 
 def _answer(job: Job, marker: Marker, storage: str) -> Reply:
     try:
-        settings = Settings.of(job.project, installed())
-        models = [_watched(model, marker, job.quarantined) for model in settings.models]
-        if settings.change_point_model.name in job.quarantined:
-            settings = replace(settings, change_points="none")
-        return Reply(refit(job, _store(storage), replace(settings, models=models)))
+        settings = watched(Settings.of(job.project, installed()), marker, job.quarantined)
+        return Reply(refit(job, _store(storage), settings))
     except FaultcastError as error:
         return Reply(problem=str(error))
     except Exception as error:
@@ -91,16 +84,3 @@ def _answer(job: Job, marker: Marker, storage: str) -> Reply:
 @cache
 def _store(storage: str) -> Store:
     return Store.open(storage, read_only=True)
-
-
-def _watched(model: Model, marker: Marker, quarantined: Mapping[str, str]) -> Model:
-    def fit(data: Data, start: State | None = None) -> Fit:
-        if model.name in quarantined:
-            return Fit(model.name, FitStatus.FAILED, quarantined[model.name])
-        with marker.inside(model.name):
-            return model.fit(data, start)
-
-    # A copy keeps the model's class, on which its use depends.
-    watched = copy(model)
-    vars(watched)["fit"] = fit
-    return watched
