@@ -78,8 +78,28 @@ def test_endless_pages_are_refused_and_forgotten(synced, ledger, page_at, messag
 def test_a_loop_is_noticed_across_budgets(tracker):
     tracker.script = cycle(Page(reports=reports(1), cursor={"page": n}) for n in range(3))
     with pytest.raises(TrackerError, match="nothing new"):
-        for _ in range(101):
+        for _ in range(102):
             tracker.sync(budget_seconds=0)
+
+
+def test_a_big_pass_may_start_again_after_a_stale_cursor(tracker):
+    pages = [Page(reports=[report(n)], cursor={"page": n}) for n in range(150)]
+    tracker.script = iter(pages)
+    for _ in range(140):
+        assert not tracker.sync(budget_seconds=0)
+    tracker.script = iter(pages)
+    assert tracker.sync()
+    assert tracker.stored() == list(range(150))
+
+
+def test_reports_without_update_times_are_not_taken_for_counts(tracker):
+    for first in (0, 100):
+        tracker.version = str(first)
+        listed = [report(first + n) for n in range(40)]
+        tracker.script = [Page(reports=listed, observed_until=to_moment(DAY))]
+        if not first:
+            tracker.sync()
+    refuse(tracker, "40 of the 40")
 
 
 @pytest.mark.parametrize(

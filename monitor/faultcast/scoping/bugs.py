@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,9 @@ from faultcast.scoping.rules import Exclusion, exclusions, with_label_fields
 from faultcast.tracking.history import Facets, History
 
 Rows = NDArray[np.intp]
+
+EARLIEST_DATE = datetime(1971, 1, 1, tzinfo=UTC).timestamp()
+"""Earlier dates stand for a missing one: year 1, 1900, or a Unix time near zero."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,8 @@ def find_bugs(
 
 
 def _judged(history: History, rules: Rules, end: float, tracker: str) -> Bugs:
-    observed = history.created < end
+    is_undated = history.created < EARLIEST_DATE
+    observed = (history.created < end) & ~is_undated
     sizes = np.bincount(history.facet_index[observed], minlength=len(history.facets))
     facets = [with_label_fields(each, rules) for each in history.facets]
     present = [each for each, size in zip(facets, sizes, strict=True) if size]
@@ -85,6 +90,10 @@ def _judged(history: History, rules: Rules, end: float, tracker: str) -> Bugs:
     kept = observed & np.array([reason is None for reason in reasons], bool)[history.facet_index]
     note = f"No report in {tracker} has the type Bug or a bug label, so all issues count as bugs."
     is_plain_list = history.is_snapshot and not any(each.type or each.labels for each in present)
+    notes = [note] if present and not (marks_required or is_plain_list) else []
+    if undated := int(is_undated.sum()):
+        excluded[Exclusion.INVALID.value] += undated
+        notes.append(f"Reports in {tracker} dated before 1971 are left out as invalid: {undated}.")
     return Bugs(
         created=history.created[kept],
         closed=history.closed[kept],
@@ -94,7 +103,7 @@ def _judged(history: History, rules: Rules, end: float, tracker: str) -> Bugs:
         is_upstream=np.zeros(kept.sum(), bool),
         is_counted_only=np.zeros(kept.sum(), bool),
         excluded=excluded,
-        notes=[note] if present and not (marks_required or is_plain_list) else [],
+        notes=notes,
     )
 
 

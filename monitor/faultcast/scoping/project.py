@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from faultcast.config.project import ALL, ProjectConfig
 from faultcast.config.targets import Targets
-from faultcast.scoping.bugs import find_bugs
+from faultcast.scoping.bugs import EARLIEST_DATE, find_bugs
 from faultcast.scoping.patterns import matches
 from faultcast.scoping.scopes import Scope, ScopedProject
 from faultcast.scoping.slicer import Slicer
@@ -69,4 +69,4 @@ def _release_targets(project: ProjectConfig, release: str) -> Targets:
 
 def _release_dates(histories: Sequence[History], end: float) -> dict[str, float]:
     dated = sorted((r.date.timestamp(), r.name) for history in histories for r in history.releases)
-    return {name: date for date, name in dated if date < end}
+    return {name: date for date, name in dated if EARLIEST_DATE <= date < end}

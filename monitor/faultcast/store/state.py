@@ -20,6 +20,14 @@ class Pass:
     """Distinct reports and counted bugs so far."""
     newest_updates: list[float] = field(default_factory=list)
     """The latest few update times, newest first."""
+    has_counts: bool = False
+    """Whether it brought dated counts."""
+    last_id: str | None = None
+    """The report that a saved copy has listed last."""
+    past_old_end: int | None = None
+    """Reports listed after the one that ended the previous copy. None until that one is met."""
+    fresh_pages: int = 0
+    """Pages that brought something this pass had not seen."""
     stale_pages: int = 0
     """Pages running that brought nothing this pass had not seen."""
     failures: int = 0
@@ -48,6 +56,8 @@ class SyncState:
     newest_update: float | None = None
     fingerprint: str | None = None
     """Set while the ledger holds exactly the source that had this fingerprint."""
+    last_id: str | None = None
+    """The report that the last complete saved copy ended with."""
     completed_pass: int = 0
     pending: Pass | None = None
     writes: int = 0

@@ -95,10 +95,10 @@ class _Sync:
 
     def _read(self, current: Pass, deadline: float) -> Pass | None:
         """Store pages until the last one, or return None at the first cursor past the deadline."""
-        guard = PagingGuard(current)
+        guard = PagingGuard(self._policy)
         with closing(self._source.pages(current)) as pages:
             for page in pages:
-                guard.check_page(page)
+                guard.check_page(page, self._now())
                 current = self._store(current, page)
                 guard.check_progress(current)
                 if self._progress:
@@ -109,7 +109,8 @@ class _Sync:
 
     def _store(self, current: Pass, page: CheckedPage) -> Pass:
         with self._editing() as editor:
-            current = passes.advance(current, page, editor.upsert(page.rows, current.number))
+            unseen = editor.upsert(page.rows, current.number)
+            current = passes.advance(self._state, current, page, unseen)
             # Rows may have been edited, so even the old source must be read if it comes back.
             editor.state = replace(editor.state, pending=current, fingerprint=None)
         return current

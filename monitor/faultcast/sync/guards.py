@@ -1,12 +1,16 @@
 """Refuses a pass that would never end, or whose end would erase a history."""
 
 from faultcast.errors import TrackerError
-from faultcast.store.rows import weight
+from faultcast.store.rows import ReportRow, weight
 from faultcast.store.state import Pass, SyncState
+from faultcast.sync.policy import SyncPolicy
 from faultcast.sync.source import CheckedPage
+from faultcast.timescale import DAY
 
 MAX_REPORTS = 5_000_000
+MAX_PAGES = 250_000
 MAX_STALE_PAGES = 100
+MAX_FUTURE_REPORTS = 5
 FREE_REMOVALS = 5
 """So many may always go, or a small project could never delete its spam."""
 
@@ -18,37 +22,60 @@ class RefusedPassError(TrackerError):
 class PagingGuard:
     """Watches one attempt at a pass."""
 
-    def __init__(self, current: Pass) -> None:
-        self._cursors = {hash(current.cursor)}
+    def __init__(self, policy: SyncPolicy) -> None:
+        # Not the stored cursor: a tracker that finds it stale starts again, and may pass it.
+        self._cursors: set[int] = set()
+        self._future: set[str] = set()
+        self._allows_anything = policy.max_removed_ratio >= 1
 
-    def check_page(self, page: CheckedPage) -> None:
+    def check_page(self, page: CheckedPage, now: float) -> None:
         """Before the page is stored."""
         if page.cursor is not None and hash(page.cursor) in self._cursors:
             raise RefusedPassError("the tracker repeated a cursor, so its pages would never end")
         self._cursors.add(hash(page.cursor))
         _require_within_limit(sum(map(weight, page.rows["counts"].values())))
+        if page.snapshot_end is None and not self._allows_anything:
+            self._check_dates(page, now)
 
     def check_progress(self, current: Pass) -> None:
         """After the page is stored."""
         _require_within_limit(current.seen)
-        if current.stale_pages >= MAX_STALE_PAGES:
+        if current.fresh_pages > MAX_PAGES:
+            raise RefusedPassError(f"the tracker sent more than the limit of {MAX_PAGES:,} pages")
+        # A tracker that starts again sends every earlier page once more.
+        if current.stale_pages >= MAX_STALE_PAGES + current.fresh_pages:
             raise RefusedPassError(f"the tracker sent {MAX_STALE_PAGES} pages with nothing new")
+
+    def _check_dates(self, page: CheckedPage, now: float) -> None:
+        """Reports from the future are not counted, so a run of them would look like quiet."""
+        self._future.update(
+            id
+            for id, row in page.rows["reports"].items()
+            if isinstance(row, ReportRow) and row.created > now + DAY
+        )
+        if len(self._future) > MAX_FUTURE_REPORTS:
+            raise RefusedPassError(
+                f"the tracker dates more than {MAX_FUTURE_REPORTS} reports in the future; check "
+                "its clock and this machine's. To go on without those reports, set the "
+                "tracker's `max_removed_ratio` to 1"
+            )
 
 
 def check_removal(state: SyncState, current: Pass, known: int, missing: int, ratio: float) -> None:
     """`missing` of the `known` reports of earlier complete passes were not in this full one."""
     if ratio >= 1:
         return
-    if _is_tally(current):
+    added = state.stored - known
+    if current.has_counts and current.snapshot_end is not None:
         # A period whose bounds moved is stored as a new one, so only the net loss is a loss.
-        missing -= state.stored - known
+        missing -= added
     loss = f"{missing:,} of the {known:,} stored reports"
     if known and not current.seen:
         problem = f"the tracker returned nothing, but {known:,} reports are stored"
     elif missing > max(FREE_REMOVALS, ratio * known):
         problem = f"the tracker no longer lists {loss}, more than {ratio * 100:g}%"
-    elif missing > FREE_REMOVALS and _ends_earlier(state, current):
-        problem = f"the source ends earlier than before and lacks {loss}; it may be half-written"
+    elif missing > FREE_REMOVALS and _may_be_cut(current, added):
+        problem = f"the source ends differently than before and lacks {loss}; it may be half-written"
     else:
         return
     raise RefusedPassError(
@@ -57,15 +84,11 @@ def check_removal(state: SyncState, current: Pass, known: int, missing: int, rat
     )
 
 
-def _is_tally(current: Pass) -> bool:
-    """Whether this is a saved copy of dated counts, which unlike reports have no time of edit."""
-    return current.snapshot_end is not None and not current.newest_updates
-
-
-def _ends_earlier(state: SyncState, current: Pass) -> bool:
-    if current.snapshot_end is None or state.observed_until is None:
+def _may_be_cut(current: Pass, added: int) -> bool:
+    """A cut takes the end of a copy, so a whole one has its old last row, then only new ones."""
+    if current.snapshot_end is None:
         return False
-    return current.snapshot_end < state.observed_until
+    return current.past_old_end is None or current.past_old_end > added
 
 
 def _require_within_limit(reports: int) -> None:

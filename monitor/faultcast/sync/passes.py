@@ -31,8 +31,10 @@ def begin(state: SyncState, now: float, *, full: bool, fingerprint: str | None =
     return Pass(number=previous + 1, started=now, since=since, fingerprint=fingerprint)
 
 
-def advance(current: Pass, page: CheckedPage, unseen: list[Row]) -> Pass:
+def advance(state: SyncState, current: Pass, page: CheckedPage, unseen: list[Row]) -> Pass:
     """The pass after `page`, which brought the rows `unseen` to it for the first time."""
+    if page.snapshot_end is not None:
+        current = _follow_order(current, list(page.rows["reports"]), state.last_id)
     return replace(
         current,
         cursor=page.cursor,
@@ -40,9 +42,20 @@ def advance(current: Pass, page: CheckedPage, unseen: list[Row]) -> Pass:
         # An empty period counts as one, so that an endless run of them meets the limit too.
         seen=current.seen + sum(weight(row) or 1 for row in unseen),
         newest_updates=nlargest(MAX_REREAD + 1, current.newest_updates + page.updates),
+        has_counts=current.has_counts or bool(page.rows["counts"]),
+        fresh_pages=current.fresh_pages + bool(unseen),
         stale_pages=0 if unseen else current.stale_pages + 1,
         failures=0,
     )
+
+
+def _follow_order(current: Pass, ids: list[str], old_end: str | None) -> Pass:
+    past = None
+    if current.past_old_end is not None:
+        past = current.past_old_end + len(ids)
+    elif old_end in ids:
+        past = ids[::-1].index(old_end)
+    return replace(current, last_id=ids[-1] if ids else current.last_id, past_old_end=past)
 
 
 def is_suspiciously_empty(state: SyncState, current: Pass) -> bool:
@@ -63,6 +76,7 @@ def completed(state: SyncState, current: Pass, overlap: float, now: float) -> Sy
         observed_until=current.started if current.snapshot_end is None else current.snapshot_end,
         is_snapshot=current.snapshot_end is not None,
         fingerprint=current.fingerprint,
+        last_id=current.last_id,
         last_success=now,
         last_full_pass=now if current.is_full else state.last_full_pass,
     )

@@ -89,9 +89,7 @@ class GitHubTracker(HttpTracker[GitHubSettings]):
     def pages(self, since: datetime | None, cursor: Cursor | None) -> Iterator[Page]:
         for reply, link in self.http.walk(self._resume(cursor) or self._start(since)):
             reports = [issue.to_report() for issue in reply.parse(list[_Issue])]
-            following = {"next": link} if link else None
-            # A pass that starts again may meet its stale link, which would look like a loop.
-            yield Page(reports=reports, cursor=None if following == cursor else following)
+            yield Page(reports=reports, cursor={"next": link} if link else None)
 
     def releases(self) -> Iterator[Release]:
         first = self.http.get(f"/repos/{self.settings.repo}/releases", {"per_page": _PAGE_SIZE})

@@ -172,7 +172,8 @@ class HttpClient:
             log.debug("%s %s: %s", method, shown, outcome.reason)
             return outcome
         log.debug("%s %s: %d", method, shown, outcome.status)
-        reply = Reply(url, outcome.status, outcome.headers, outcome.body, self._redactor.text)
+        body = self._redactor.body(outcome.body)
+        reply = Reply(url, outcome.status, outcome.headers, body, self._redactor.text)
         if (remaining := remaining_requests(reply)) is not None:
             self._context.quota_remaining = remaining
         return reply

@@ -1,8 +1,13 @@
 """How a token travels, and how it is kept out of everything else."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import quote, unquote, urlsplit
+
+_MASK = "[token]"
+_SHORTEST_MASKED_IN_DATA = 12
+"""A shorter token could be part of an honest date, id or word."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -21,20 +26,32 @@ class Redactor:
         sent = [value.rpartition(" ")[2] for value in credentials.headers.values()]
         plain = [secret for secret in (token, *sent) if secret]
         spellings = {*plain, *(quote(secret, safe=safe) for secret in plain for safe in ("", "/"))}
+        escaped = {json.dumps(secret)[1:-1] for secret in plain}
+        spellings |= escaped | {secret.replace("/", r"\/") for secret in escaped}
         self._secrets = sorted(spellings, key=len, reverse=True)
+        self._distinctive = [s for s in self._secrets if len(s) >= _SHORTEST_MASKED_IN_DATA]
         self._parameters = set(credentials.params)
 
     def text(self, text: str) -> str:
         for secret in self._secrets:
-            text = text.replace(secret, "[token]")
+            text = text.replace(secret, _MASK)
         return text
+
+    def body(self, body: bytes) -> bytes:
+        """What a reply holds may be stored and shown: a label, a release's name, a cursor."""
+        for secret in self._distinctive:
+            body = body.replace(secret.encode(), _MASK.encode())
+        return body
 
     def url(self, url: str) -> str:
         """Drop the parameters that carry the token, and leave the others exactly as they are."""
         parts = urlsplit(url)
         kept = [pair for pair in parts.query.split("&") if not self._carries_token(pair)]
-        return parts._replace(query="&".join(kept), fragment="").geturl()
+        url = parts._replace(query="&".join(kept), fragment="").geturl()
+        for secret in self._distinctive:
+            url = url.replace(secret, quote(_MASK))
+        return url
 
     def _carries_token(self, pair: str) -> bool:
         name, _, value = pair.partition("=")
-        return unquote(name) in self._parameters or unquote(value) in self._secrets
+        return unquote(name) in self._parameters or unquote(value) in (_MASK, *self._secrets)
