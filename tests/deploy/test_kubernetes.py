@@ -1,9 +1,6 @@
-import os
 import re
 import shutil
-from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from textwrap import indent
 
 import kubernetes_validate
@@ -14,9 +11,9 @@ from sqlalchemy import make_url
 from faultcast.config.shards import Shard
 from faultcast.errors import InputError
 from tests.deploy.installation import DEPLOY, installation, read_yaml, succeed, wait_for_estimates
+from tests.support.databases import running_postgresql
 from tests.support.golden import assert_current
 from tests.support.processes import eventually, promtool, write_yaml
-from tests.support.shared import missing
 
 FOLDER = DEPLOY / "kubernetes"
 STATEFUL_SET = read_yaml("kubernetes/statefulset.yaml")["spec"]
@@ -57,26 +54,6 @@ def pod(ordinal):
 
 def shard_of(ordinal):
     return Shard.parse(pod(ordinal)[0][-1].removeprefix("--shard="))
-
-
-@contextmanager
-def postgresql_with_password(password):
-    initdb = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-    initdb = initdb or missing("needs PostgreSQL")
-    user = "postgres" if os.geteuid() == 0 else None
-    with TemporaryDirectory() as folder:
-        Path(folder).chmod(0o755)
-        Path(folder, "password").write_text(password)
-        if user:
-            shutil.chown(folder, user)
-        owner, control = {"user": user, "cwd": folder}, [initdb.with_name("pg_ctl"), "-D", "data"]
-        login = ["--auth=scram-sha-256", "--username=faultcast", "--pwfile=password"]
-        succeed(initdb, "--no-sync", "--encoding=UTF8", *login, "data", **owner)
-        succeed(*control, "start", "-l", "log", "-o", f"-F -h '' -k {folder}", **owner)
-        try:
-            yield f"postgresql://faultcast@/postgres?host={folder}"
-        finally:
-            succeed(*control, "stop", "--mode=immediate", **owner)
 
 
 def test_golden_prometheus_rule():
@@ -163,7 +140,8 @@ def test_a_pod_serves_its_shard_from_postgresql_and_answers_its_probes():
     project = CONFIG["projects"][0]["name"]
     (ordinal,) = [n for n in range(FIRST, FIRST + REPLICAS) if shard_of(n).holds(project)]
     command, environment = pod(ordinal)
-    with installation() as node, postgresql_with_password(SECRET["database-password"]) as url:
+    with installation() as node, running_postgresql(SECRET["database-password"]) as server:
+        url = f"postgresql://faultcast@/postgres?host={server.folder}"
         node.configure((FOLDER / "faultcast.yaml").read_text().replace(CONFIG["storage"], url))
         checked = node.run(["faultcast", "check-config", command[2]], environment)
         assert checked.returncode == 0, checked.stderr

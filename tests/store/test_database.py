@@ -19,13 +19,13 @@ from faultcast.store.rows import page_rows
 from tests.store.records import put, report, reports
 
 
-def test_results_and_ledgers_survive_a_restart(url, store):
+def test_results_and_ledgers_survive_a_restart(store_url, store):
     result = StoredResult("key", '{"a": "\0\ud800"}', "{}")
     store.save_result("widget", StoredResult("old", "", ""))
     store.save_result("widget", result)
     put(store.ledger("widget", "one"), reports(3))
     store.close()
-    with closing(Store.open(url)) as reopened:
+    with closing(Store.open(store_url)) as reopened:
         assert (reopened.load_result("widget"), reopened.load_result("other")) == (result, None)
         assert reopened.ledger("widget", "one").state().stored == 3
         assert reopened.ledger("widget", "two").contents() == Contents()
@@ -40,9 +40,9 @@ def test_rows_and_state_commit_together_or_not_at_all(store):
     assert ledger.contents() == Contents()
 
 
-def test_a_read_only_store_reads_and_never_writes(url, store):
+def test_a_read_only_store_reads_and_never_writes(store_url, store):
     put(store.ledger("widget", "source"), reports(3))
-    with closing(Store.open(url, read_only=True)) as reader:
+    with closing(Store.open(store_url, read_only=True)) as reader:
         assert reader.ledger("widget", "source").history().created.size == 3
         with pytest.raises(StoreError, match="read-only"):
             put(reader.ledger("widget", "source"), reports(4))
@@ -60,25 +60,25 @@ def test_threads_write_and_read_consistently(store):
         assert list(pool.map(fill, "abcd")) == [15] * 4
 
 
-def test_migrations_arrive_at_the_declared_schema(url, store):
+def test_migrations_arrive_at_the_declared_schema(store_url, store):
     assert ScriptDirectory(str(upgrade.MIGRATIONS)).get_heads() == [schema.REVISION]
-    with closing(Connections(Location(url), True)) as pool, pool.reading() as connection:
+    with closing(Connections(Location(store_url), True)) as pool, pool.reading() as connection:
         context = MigrationContext.configure(
             connection, opts={"version_table": schema.VERSION_TABLE}
         )
         assert compare_metadata(context, schema.metadata) == []
 
 
-def test_an_interrupted_migration_leaves_no_table(url, monkeypatch):
+def test_an_interrupted_migration_leaves_no_table(store_url, monkeypatch):
     def fail(*_):
         raise ZeroDivisionError
 
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr("alembic.runtime.migration.HeadMaintainer.update_to_step", fail)
-        Store.open(url)
+        Store.open(store_url)
     with pytest.raises(StoreError, match="must set it up"):
-        Store.open(url, read_only=True)
-    Store.open(url).close()
+        Store.open(store_url, read_only=True)
+    Store.open(store_url).close()
 
 
 def test_heavy_libraries_load_only_when_needed(sqlite_url):

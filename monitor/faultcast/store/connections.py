@@ -14,11 +14,15 @@ from faultcast.store.location import Location
 PATIENCE_SECONDS = 10
 """How long to wait for a connection, or for a lock that another process holds."""
 
+_ONE_MOMENT = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+_LOCKED = "another program keeps it locked"
+_POSTGRESQL_CAUSES = {"55P03": _LOCKED}
 _SQLITE_CAUSES = {
-    sqlite3.SQLITE_BUSY: "another program keeps it locked",
+    sqlite3.SQLITE_BUSY: _LOCKED,
     sqlite3.SQLITE_CANTOPEN: "the file cannot be opened; check its folder and permissions",
     sqlite3.SQLITE_CORRUPT: "the file is corrupt; restore a backup, or move it away to start anew",
     sqlite3.SQLITE_FULL: "the disk is full",
+    sqlite3.SQLITE_IOERR: "a read or write failed; the disk may be full, over a quota or faulty",
     sqlite3.SQLITE_NOTADB: "the file is corrupt, or is not an SQLite database",
     sqlite3.SQLITE_READONLY: "the file or its folder is read-only",
 }
@@ -46,11 +50,11 @@ class Connections:
     def reading(self) -> Iterator[Connection]:
         """Every query sees the database as it was at one moment."""
         with self.connected() as connection:
-            connection.exec_driver_sql(
-                "BEGIN"
-                if self.location.is_sqlite
-                else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
-            )
+            if self.location.is_sqlite:
+                connection.exec_driver_sql("BEGIN")
+            else:
+                connection.exec_driver_sql(_ONE_MOMENT)
+                _limit_lock_waits(connection)
             yield connection
 
     @contextmanager
@@ -59,11 +63,10 @@ class Connections:
         if self._read_only:
             raise unusable(self.location, "it was opened read-only")
         with self._writers, self.connected() as connection:
-            connection.exec_driver_sql(
-                "BEGIN IMMEDIATE"
-                if self.location.is_sqlite
-                else f"SET LOCAL lock_timeout = '{PATIENCE_SECONDS}s'"
-            )
+            if self.location.is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                _limit_lock_waits(connection)
             yield connection
             connection.commit()
 
@@ -83,8 +86,14 @@ def explained(location: Location) -> Iterator[None]:
     except (SQLAlchemyError, sqlite3.Error) as error:
         original = getattr(error, "orig", None) or error
         code = getattr(original, "sqlite_errorcode", 0) & _SQLITE_PRIMARY_CODE
+        state = getattr(original, "sqlstate", "")
         first_line = location.without_password(str(original)).partition("\n")[0]
-        raise unusable(location, _SQLITE_CAUSES.get(code, first_line)) from None
+        cause = _SQLITE_CAUSES.get(code) or _POSTGRESQL_CAUSES.get(state) or first_line
+        raise unusable(location, cause) from None
+
+
+def _limit_lock_waits(connection: Connection) -> None:
+    connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{PATIENCE_SECONDS}s'")
 
 
 def _sqlite_engine(location: Location, read_only: bool) -> Engine:

@@ -1,5 +1,6 @@
 """Brings a database to today's schema, or refuses it untouched."""
 
+from contextlib import closing
 from pathlib import Path
 from threading import Lock
 
@@ -23,10 +24,7 @@ def require_current(connections: Connections) -> None:
 def upgrade(connections: Connections) -> None:
     """All migrations run in one transaction, so a crash leaves the old schema or the new."""
     location = connections.location
-    with connections.reading() as connection:
-        is_current = _is_current(connection, location)
-        if location.file:
-            _require_intact(connection, location)
+    is_current = _inspect(connections)
     if location.file:
         with connections.connected() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode = WAL")
@@ -38,6 +36,20 @@ def upgrade(connections: Connections) -> None:
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
         if not _is_current(connection, location):  # Another process may have got here first.
             _migrate(connection)
+
+
+def _inspect(connections: Connections) -> bool:
+    """Refuse a database that cannot be used, without writing. True if its schema is today's."""
+    location = connections.location
+    # A crash leaves a write-ahead log, which a writable connection folds into the file on closing.
+    has_log = location.file is not None and Path(f"{location.file}-wal").exists()
+    with (
+        closing(Connections(location, read_only=True)) as reader,
+        (reader if has_log else connections).reading() as connection,
+    ):
+        if location.file:
+            _require_intact(connection, location)
+        return _is_current(connection, location)
 
 
 def _is_current(connection: sa.Connection, location: Location) -> bool:

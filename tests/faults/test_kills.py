@@ -1,0 +1,100 @@
+"""SIGKILL during a migration, a sync and a fit, on both databases."""
+
+import os
+import signal
+import time
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
+from random import Random
+
+import sqlalchemy as sa
+
+from faultcast.store import schema
+from faultcast.store.database import Store
+from faultcast.store.state import SyncState
+from tests.support.forked import die_after
+from tests.support.processes import eventually
+
+
+def kill_after(site, statements, seconds=0.0):
+    finished = site.finish(prepare=partial(die_after, statements, seconds))
+    assert finished.status == -signal.SIGKILL, finished.err
+
+
+def test_a_migration_killed_at_any_statement_leaves_all_tables_or_none(site, store_url):
+    site.configure(store_url)
+    statements, tables = 0, []
+    while not tables:
+        statements += 1
+        kill_after(site, statements)
+        with site.connection() as connection:
+            tables = sa.inspect(connection).get_table_names()
+    assert statements > len(tables)
+    assert set(tables) == {*schema.metadata.tables, schema.VERSION_TABLE}
+    site.assert_a_restart_stores(30)
+
+
+def test_a_sync_killed_again_and_again_goes_on_from_its_last_page(site, store_url):
+    site.configure(store_url)
+    site.report(370, long_ago=True)
+    site.github.page_cap, random, progress = 10, Random(1), []
+    Store.open(store_url).close()
+    for seconds in [0, 0, 0, *(random.uniform(0, 0.005) for _ in range(5))]:
+        kill_after(site, random.randint(20, 40), seconds)
+        with site.connection() as connection:
+            state = SyncState.from_json(connection.scalar(sa.select(schema.ledgers.c.state)))
+        assert state.stored == len(site.stored_ids())
+        assert state.stored % 10 == 0
+        assert state.observed_until is None or state.stored == 400
+        progress.append(state.stored)
+    assert progress == sorted(progress)
+    assert 0 < progress[0] < progress[2] < 400
+    site.assert_a_restart_counts(400)
+    assert site.first_pages() == 1
+
+
+def status_of(pid):
+    """The fields of /proc/PID/stat from the state on. A process that is gone reads as a zombie."""
+    with suppress(FileNotFoundError, ProcessLookupError):
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return ["Z", "0"]
+
+
+def worker_of(daemon):
+    pids = (int(path.name) for path in Path("/proc").glob("[0-9]*"))
+    (worker,) = (pid for pid in pids if status_of(pid)[1] == str(daemon.process.pid))
+    return worker
+
+
+def catch_fitting(site, worker, ticks):
+    """Keep new reports coming until the worker, idle so far, has used `ticks` of CPU time."""
+
+    def used():
+        return sum(map(int, status_of(worker)[11:13]))
+
+    enough, deadline = used() + ticks, time.monotonic() + 90
+    site.github.intercept = lambda _: site.report(1)
+    while used() < enough:
+        assert time.monotonic() < deadline
+        time.sleep(0.001)
+    site.github.intercept = lambda _: None
+
+
+def test_a_fit_survives_the_death_of_its_worker_and_of_the_daemon(site, store_url):
+    site.configure(store_url)
+    random = Random(2)
+    with site.daemon() as daemon:
+        daemon.wait_for("reports", 30)
+        catch_fitting(site, first := worker_of(daemon), random.randint(1, 4))
+        os.kill(first, signal.SIGKILL)
+        site.report(1)
+        daemon.wait_for("reports", len(site.github.reports))
+        assert daemon.metrics().sum("fit_failures_total") == 0
+
+        catch_fitting(site, second := worker_of(daemon), random.randint(1, 4))
+        daemon.process.kill()
+    eventually(lambda: status_of(first)[0] == status_of(second)[0] == "Z")
+    with closing(Store.open(store_url)) as store:
+        assert store.load_result("widget")
+    site.assert_a_restart_counts(len(site.github.reports))
