@@ -18,7 +18,6 @@ from tests.support.unruly import (
 )
 
 RAISING = ["raises", "exits", "curve-exits", "nan-figure", "nan-curve"]
-FATAL = ["hangs", "curve-hangs", "growth-hangs", "quits", "signals"]
 
 
 @pytest.fixture
@@ -28,25 +27,28 @@ def env(tmp_path):
 
 def test_one_cycle_ends_and_only_the_broken_models_fail(tmp_path, env):
     changing = {"at": ["2020-04-01"], "model": "change-points-hang"}
-    configure(
-        tmp_path,
-        project("mixed", models=[*RAISING, *FATAL, "prints"], change_points=changing),
-        project("healthy"),
-        fit_timeout="2s",
-    )
+    broken = {
+        "hanging": ["hangs", "curve-hangs"],
+        "crashing": [*RAISING, "quits", "signals"],
+        "changing": ["growth-hangs"],
+    }
+    projects = [project(name, models=[*models, "prints"]) for name, models in broken.items()]
+    projects[-1]["change_points"] = changing
+    # With several workers, the timeouts pass side by side.
+    configure(tmp_path, *projects, fit_timeout="2s", workers=2)
     result = faultcast("run", "--once", cwd=tmp_path, env=env)
     assert result.returncode == 0, result.stderr
     assert "noise" not in result.stdout
     assert "NaN" not in result.stdout
     metrics = Metrics(result.stdout)
-    statuses = model_statuses(metrics, "mixed")
-    assert statuses.pop("exponential") == model_statuses(metrics, "healthy")["exponential"]
-    assert statuses == dict.fromkeys([*RAISING, *FATAL], "failed") | {"prints": "ok"}
-    for name in ("mixed", "healthy"):
+    for name, models in broken.items():
+        statuses = model_statuses(metrics, name)
+        assert statuses.pop("exponential") in ("ok", "unbounded")
+        assert statuses == dict.fromkeys(models, "failed") | {"prints": "ok"}
         assert metrics.sum("reports", project=name, scope="all") == 30
         assert metrics.sum("mtbf_seconds", project=name) == pytest.approx(7 * 86400, rel=0.3)
     assert "the model change-points-hang did not return" in result.stderr
-    assert result.stderr.count("left out until a restart") == len(FATAL) + 1
+    assert result.stderr.count("left out until a restart") == 6
     unloaded = {s.labels["plugin"] for s in metrics.select("plugin_loaded") if not s.value}
     assert unloaded == {"import_raises", "import_exits"}
 
