@@ -1,6 +1,8 @@
 """`faultcast analyze`."""
 
 import json
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -37,16 +39,18 @@ def analyze(
     ] = False,
 ) -> None:
     """Assess one project, without a daemon."""
-    assessment = api.analyze(
-        source,
-        as_of=as_of,
-        release=release,
-        models=models or (),
-        change_points=change_points or (),
-        sheet=sheet,
-        date_order=date_order,
-        config=config,
-    )
+    # A plugin may print, and stdout is for the result.
+    with redirect_stdout(sys.stderr):
+        assessment = api.analyze(
+            source,
+            as_of=as_of,
+            release=release,
+            models=models or (),
+            change_points=change_points or (),
+            sheet=sheet,
+            date_order=date_order,
+            config=config,
+        )
     if html:
         _write_page(assessment, html)
     if as_json:

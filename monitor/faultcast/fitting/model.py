@@ -14,6 +14,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from faultcast.errors import FaultcastError, InputError, did_you_mean
 from faultcast.fitting.data import Data, Times
+from faultcast.fitting.family import Family
 from faultcast.fitting.guarded import with_guarded_curve
 from faultcast.fitting.result import Fit, FitStatus, State
 
@@ -70,9 +71,17 @@ def _attempt(model: Model, data: Data, start: State | None) -> Fit:
         with np.errstate(all="ignore"):
             fit = model.fit(data, start)
             _check(fit)
+            # A family's fit has called its curve all along, and one more call would cost as much
+            # as a refit.
+            return fit if isinstance(model, Family) else _with_checked_curve(fit)
     except (Exception, SystemExit) as error:
         logger.debug("the model %s failed", model.name, exc_info=True)
         return Fit(model.name, FitStatus.FAILED, f"{type(error).__name__}: {error}")
+
+
+def _with_checked_curve(fit: Fit) -> Fit:
+    if fit.curve is not None and np.isnan(fit.curve.between(np.zeros(1), np.full(1, fit.end))[0]):
+        raise ValueError("the curve is not a number")
     return with_guarded_curve(fit, _refusing_exit)
 
 
@@ -99,5 +108,3 @@ def _check(fit: object) -> None:
         if value is not None and not math.isfinite(value):
             raise ValueError(f"{name} is not finite")
     _STRICT_JSON.encode(fit.state)
-    if fit.curve is not None and np.isnan(fit.curve.between(np.zeros(1), np.full(1, fit.end))[0]):
-        raise ValueError("the curve is not a number")
