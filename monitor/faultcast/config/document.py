@@ -43,6 +43,8 @@ class Document:
             if isinstance(error, InputError):
                 raise
             raise InputError(f"{path}: not YAML text; save it as UTF-8") from None
+        except (LookupError, AttributeError):  # What PyYAML raises for `!!bool maybe`.
+            raise InputError(f"{path}: a value does not fit its !! tag; remove the tag") from None
         except RecursionError:
             raise InputError(f"{path}: nested more than {MAX_DEPTH} levels deep") from None
 

@@ -32,7 +32,7 @@ class Address(NamedTuple):
 
 def parse_address(text: object) -> Address:
     host, _, port = str(text).rpartition(":")
-    if not (host and port.isdecimal() and int(port) < 2**16):
+    if not (host and port.isdecimal() and len(port) <= 5 and int(port) < 2**16):
         raise InputError(f"{text!r} is not an address; write HOST:PORT, like 127.0.0.1:10470")
     return Address(host.strip("[]"), int(port))
 

@@ -53,7 +53,6 @@ def read_reports(
             Report(
                 id=key,
                 created=opened,
-                updated=closed or opened,  # The sync's guard tells reports from counts by it.
                 closed=None if is_open else closed,
                 is_closed=is_closed,
                 type=kind,

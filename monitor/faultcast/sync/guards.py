@@ -75,7 +75,9 @@ def check_removal(state: SyncState, current: Pass, known: int, missing: int, rat
     elif missing > max(FREE_REMOVALS, ratio * known):
         problem = f"the tracker no longer lists {loss}, more than {ratio * 100:g}%"
     elif missing > FREE_REMOVALS and _may_be_cut(current, added):
-        problem = f"the source ends differently than before and lacks {loss}; it may be half-written"
+        problem = (
+            f"the source ends differently than before and lacks {loss}; it may be half-written"
+        )
     else:
         return
     raise RefusedPassError(

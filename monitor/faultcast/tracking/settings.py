@@ -8,7 +8,12 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
 
 def _anchor(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder") or Path.cwd()
-    return folder / path.expanduser()
+    if "\0" in str(path):
+        raise ValueError("a path cannot hold a NUL character")
+    try:
+        return folder / path.expanduser()
+    except RuntimeError:
+        raise ValueError(f"cannot find the home folder {path.parts[0]}") from None
 
 
 ConfigPath = Annotated[Path, AfterValidator(_anchor)]

@@ -1,9 +1,8 @@
 """A saved history on disk."""
 
+import os
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
-from os import stat_result
-from pathlib import Path
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
@@ -65,7 +64,8 @@ class FileTracker(Tracker[FileSettings]):
 
     @classmethod
     def settings_from(cls, source: str) -> dict[str, Any] | None:
-        return {"path": source} if Path(source).exists() else None
+        # Path.exists raises for a name that is too long.
+        return {"path": source} if os.path.exists(source) else None  # noqa: PTH110
 
     def fingerprint(self) -> str:
         status = self._status()
@@ -113,7 +113,7 @@ class FileTracker(Tracker[FileSettings]):
                 )
         return kept
 
-    def _status(self) -> stat_result:
+    def _status(self) -> os.stat_result:
         try:
             return self.settings.path.stat()
         except OSError as error:

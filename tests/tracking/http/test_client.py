@@ -178,7 +178,7 @@ def test_links_lose_an_echoed_token_and_may_not_circle(server, probe):
     walk = probe.http.walk(probe.http.get("/x"))
     assert next(walk)[1] == f"{server.url}/x?after=a%3D,b"
     with pytest.raises(TrackerError, match="circle"):
-        next(walk)
+        list(walk)
 
 
 @pytest.mark.parametrize(

@@ -73,10 +73,11 @@ class HttpClient:
         """
         followed = set()
         while link := self._next_link(reply):
+            # First, so that the sync sees the cursor repeat and drops what the circle brought.
+            yield reply, link
             if link in followed:
                 raise TrackerError(f"{self._url} links its pages in a circle")
             followed.add(link)
-            yield reply, link
             reply = self.get(link)
         yield reply, None
 
