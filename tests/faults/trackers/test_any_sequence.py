@@ -8,6 +8,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
+from faultcast.store.database import StoredResult
 from faultcast.testing import Answer
 from faultcast.testing.messages import Hangup
 from tests.support.histories import day, reports_on
@@ -26,6 +27,12 @@ EDITS = {
 }
 # These tell how and when a result was reached, and not what it is.
 OF_THE_RUN = tuple(f"faultcast_{w}" for w in ("sync", "last_sync", "fit", "observation", "quota"))
+COUNTS = ("faultcast_reports", "faultcast_reports_excluded", "faultcast_stored_reports")
+MTBF = ("faultcast_mtbf_seconds",)
+
+
+def named(samples, names):
+    return {key: value for key, value in samples.items() if key[0] in names}
 
 
 class Sequence(RuleBasedStateMachine):
@@ -85,14 +92,19 @@ class Sequence(RuleBasedStateMachine):
         try:
             # A resumed pass cannot notice that a report which it has seen is gone: the next does.
             self.bench.cycle(self.name, self.tracker)
-            rows, samples = self.outcome(self.name)
+            rows, served = self.outcome(self.name)
+            self.bench.services.store.save_result(self.name, StoredResult("", "", ""))
+            _, refitted = self.outcome(self.name)
             clean_rows, clean_samples = self.outcome(next(NAMES))
         finally:
             self.server.__exit__()
         assert rows == clean_rows
         assert set(map(int, rows)) == set(self.server.reports)
+        assert named(served, COUNTS) == named(clean_samples, COUNTS)
+        # A fit that starts from an earlier one stops near the optimum, and not on it.
+        assert named(served, MTBF) == pytest.approx(named(clean_samples, MTBF), rel=0.02)
         # The two observations end a moment apart.
-        assert samples == pytest.approx(clean_samples, rel=1e-3, abs=1e-6)
+        assert refitted == pytest.approx(clean_samples, rel=1e-3, abs=1e-6)
 
 
 def test_any_sequence_ends_like_one_clean_sync(bench):

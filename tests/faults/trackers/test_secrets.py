@@ -70,7 +70,8 @@ def test_an_echoed_token_appears_nowhere(bench, dialect, monkeypatch, caplog):
         tracker = server.settings() | {"token_env": "TRACKER_TOKEN"}
         server.intercept = links_with_the_token(server)
         outputs.append(error_of(bench.cycle(name, tracker)))
-        for server.outage in echoes(server):
+        for echo in echoes(server):
+            server.outage = echo
             outputs.append(error_of(bench.cycle(name, tracker)))
             outputs += shown(bench, name)
         server.outage, server.intercept = None, lambda _: None
