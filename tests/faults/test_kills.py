@@ -43,8 +43,11 @@ def test_a_sync_killed_again_and_again_goes_on_from_its_last_page(site, store_ur
     for seconds in [0, 0, 0, *(random.uniform(0, 0.005) for _ in range(5))]:
         kill_after(site, random.randint(20, 40), seconds)
         with site.connection() as connection:
-            state = SyncState.from_json(connection.scalar(sa.select(schema.ledgers.c.state)))
-        assert state.stored == len(site.stored_ids())
+            # One statement, since the server may still be committing the dead process's last page.
+            query = "SELECT state, (SELECT count(*) FROM reports) FROM ledgers"
+            text, rows = connection.exec_driver_sql(query).one()
+        state = SyncState.from_json(text)
+        assert state.stored == rows
         assert state.stored % 10 == 0
         assert state.observed_until is None or state.stored == 400
         progress.append(state.stored)
