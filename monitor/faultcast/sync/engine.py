@@ -98,7 +98,7 @@ class _Sync:
         guard = PagingGuard(self._policy)
         with closing(self._source.pages(current)) as pages:
             for page in pages:
-                guard.check_page(page, self._now())
+                guard.check_page(page, self._now(), self._state.stored)
                 current = self._store(current, page)
                 guard.check_progress(current)
                 if self._progress:

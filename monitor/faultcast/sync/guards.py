@@ -10,7 +10,8 @@ from faultcast.timescale import DAY
 MAX_REPORTS = 5_000_000
 MAX_PAGES = 250_000
 MAX_STALE_PAGES = 100
-MAX_FUTURE_REPORTS = 5
+FREE_FUTURE_REPORTS = 25
+MAX_FUTURE_SHARE = 0.2
 FREE_REMOVALS = 5
 """So many may always go, or a small project could never delete its spam."""
 
@@ -28,14 +29,14 @@ class PagingGuard:
         self._future: set[str] = set()
         self._allows_anything = policy.max_removed_ratio >= 1
 
-    def check_page(self, page: CheckedPage, now: float) -> None:
+    def check_page(self, page: CheckedPage, now: float, stored: int) -> None:
         """Before the page is stored."""
         if page.cursor is not None and hash(page.cursor) in self._cursors:
             raise RefusedPassError("the tracker repeated a cursor, so its pages would never end")
         self._cursors.add(hash(page.cursor))
         _require_within_limit(sum(map(weight, page.rows["counts"].values())))
         if page.snapshot_end is None and not self._allows_anything:
-            self._check_dates(page, now)
+            self._check_dates(page, now, stored + len(page.rows["reports"]))
 
     def check_progress(self, current: Pass) -> None:
         """After the page is stored."""
@@ -46,16 +47,16 @@ class PagingGuard:
         if current.stale_pages >= MAX_STALE_PAGES + current.fresh_pages:
             raise RefusedPassError(f"the tracker sent {MAX_STALE_PAGES} pages with nothing new")
 
-    def _check_dates(self, page: CheckedPage, now: float) -> None:
-        """Reports from the future are not counted, so a run of them would look like quiet."""
+    def _check_dates(self, page: CheckedPage, now: float, known: int) -> None:
+        """Reports from the future are not counted, so many of them would look like quiet."""
         self._future.update(
             id
             for id, row in page.rows["reports"].items()
             if isinstance(row, ReportRow) and row.created > now + DAY
         )
-        if len(self._future) > MAX_FUTURE_REPORTS:
+        if len(self._future) > max(FREE_FUTURE_REPORTS, MAX_FUTURE_SHARE * known):
             raise RefusedPassError(
-                f"the tracker dates more than {MAX_FUTURE_REPORTS} reports in the future; check "
+                f"the tracker dates {len(self._future):,} reports in the future; check "
                 "its clock and this machine's. To go on without those reports, set the "
                 "tracker's `max_removed_ratio` to 1"
             )
