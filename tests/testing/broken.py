@@ -117,10 +117,20 @@ class TokenInLog(_Leaks):
         return super().pages(since, cursor)
 
 
-class QuotesErrors(GitHubTracker):
+class TokenInError(_Leaks):
     def explain(self, reply):
         if reply.status != 200:
-            raise TrackerError(reply.body.decode())
+            raise TrackerError(f"{self.token} was refused")
+
+
+class EndsAtARepeat(GitHubTracker):
+    def pages(self, since, cursor):
+        seen = []
+        for page in super().pages(since, cursor):
+            if page in seen:
+                return
+            seen.append(page)
+            yield page
 
 
 class _ByUpdate(GitHubTracker):
