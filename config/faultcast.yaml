@@ -1,4 +1,4 @@
-# Check a config with `faultcast check-config FILE`. Every key is in docs/configuration.md.
+# Check a config with `faultcast check-config FILE`. Every key is in docs/config-reference.md.
 
 listen: 127.0.0.1:10470
 storage: sqlite:///faultcast.db # relative to this file
@@ -28,6 +28,6 @@ projects:
           mtbf: 7d
           reliability: {horizon: 1d, at_least: 0.9}
       - name: next-release
-        release: "3.4.*"
+        release: "3.4.*" # on GitHub, from labels such as "version: 3.4.0"
         targets:
           remaining_faults: {at_most: 10, by: 2027-06-01}

@@ -1,6 +1,6 @@
 """Times the Bernoulli models and the component shares on 500 simulated weeks, cold and resumed.
 
-python tests/benchmarks/bernoulli_and_shares.py
+python -m tests.benchmarks.bernoulli_and_shares
 """
 
 import time
