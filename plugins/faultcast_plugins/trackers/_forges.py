@@ -1,4 +1,4 @@
-"""What the trackers of code forges have in common."""
+"""What several trackers have in common, code forges above all."""
 
 import re
 from collections.abc import Callable, Iterator

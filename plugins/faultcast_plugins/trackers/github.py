@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import AwareDatetime, BaseModel, field_validator
@@ -13,13 +13,13 @@ from faultcast.plugin import (
     Cursor,
     HttpSettings,
     HttpTracker,
-    NotFoundError,
     Page,
     Release,
     Reply,
     Report,
     TrackerError,
 )
+from faultcast_plugins.trackers._forges import hidden_or_missing, owner_and_name, utc_stamp
 
 _PAGE_SIZE = 100
 _STALE_LINK = (400, 404, 410, 422)
@@ -35,9 +35,7 @@ class GitHubSettings(HttpSettings):
     @field_validator("repo")
     @classmethod
     def _require_owner_and_name(cls, repo: str) -> str:
-        if not re.fullmatch(r"\w[\w.-]*/(?!\.\.?$)[\w.-]+", repo, re.ASCII):
-            raise ValueError("must be written owner/name, like acme/widget")
-        return repo
+        return owner_and_name(repo)
 
     def subject(self) -> str:
         return self.repo
@@ -100,10 +98,7 @@ class GitHubTracker(HttpTracker[GitHubSettings]):
 
     def explain(self, reply: Reply) -> TrackerError | None:
         if reply.status == 404:
-            return NotFoundError(
-                f"repository {self.settings.repo} not found at {self.settings.url}; check the "
-                "name, and if it is private, give a token that may read it"
-            )
+            return hidden_or_missing("repository", self.settings)
         return super().explain(reply)
 
     @classmethod
@@ -125,7 +120,7 @@ class GitHubTracker(HttpTracker[GitHubSettings]):
             "sort": "created",
             "direction": "asc",
             "per_page": _PAGE_SIZE,
-            "since": since and f"{since.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            "since": utc_stamp(since),
         }
         return self.http.get(f"/repos/{self.settings.repo}/issues", params)
 

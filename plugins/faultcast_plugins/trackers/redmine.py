@@ -20,6 +20,7 @@ from faultcast.plugin import (
     Report,
     TrackerError,
 )
+from faultcast_plugins.trackers._forges import utc_stamp
 
 _PAGE_SIZE = 100
 _IDENTIFIER = r"[a-z0-9][a-z0-9_-]*"
@@ -164,7 +165,7 @@ class RedmineTracker(HttpTracker[RedmineSettings]):
             "project_id": self.settings.project,
             "status_id": "*",
             "issue_id": f">={after + 1}",
-            "updated_on": since and f">={since.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            "updated_on": since and f">={utc_stamp(since)}",
             "sort": "id",
             "include": "relations",
             "limit": _PAGE_SIZE,

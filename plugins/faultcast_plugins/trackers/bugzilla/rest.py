@@ -1,12 +1,13 @@
 """Reading through the REST API, which came with Bugzilla 5.0."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Any
 
 from pydantic import AwareDatetime, BaseModel, BeforeValidator
 
 from faultcast.plugin import HttpTracker, NotFoundError, Page, Reply, Report, TrackerError
+from faultcast_plugins.trackers._forges import utc_stamp
 from faultcast_plugins.trackers.bugzilla.conventions import (
     NO_ROUTE,
     is_closing,
@@ -119,7 +120,7 @@ class RestReader:
         params = search_terms(self._settings.product, after) | {
             "include_fields": ",".join(_Bug.model_fields),
             # Without the Z, this would be read in the server's own zone.
-            "last_change_time": since and f"{since.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            "last_change_time": utc_stamp(since),
         }
         reply = self._http.get("/rest/bug", params, tolerate=NO_ROUTE)
         if reply.status in NO_ROUTE:
