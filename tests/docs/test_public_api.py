@@ -26,6 +26,9 @@ def names(module):
             else ""
         )
         yield f"{module.__name__}.{name}{arguments}"
+        if inspect.isclass(value) and value.__module__.startswith("faultcast"):
+            own = {*vars(value), *inspect.get_annotations(value)} - {"model_config"}
+            yield from (f"    .{member}" for member in sorted(own) if not member.startswith("_"))
 
 
 def commands(command, path):
@@ -54,3 +57,9 @@ def test_the_pages_example_runs(tmp_path, monkeypatch, capsys):
     write_csv(tmp_path / "history.csv", reports_on(steady_days(3, 60)))
     exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], {})
     assert capsys.readouterr().out.startswith("ok {'omega'")
+
+
+def test_the_plugin_reference_names_everything_that_plugins_may_import():
+    page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
+    exported = [*faultcast.plugin.__all__, *faultcast.testing.__all__]
+    assert [name for name in exported if not re.search(rf"`[^`]*\b{name}\b", page)] == []
