@@ -20,7 +20,7 @@ from faultcast.fitting.data import Counts, Data, Times
 from faultcast.fitting.growth import GrowthModel
 from faultcast.fitting.model import fit_safely
 from faultcast.fitting.result import Fit
-from faultcast.sources import DatedSource, TableSource, load_source
+from faultcast.sources import DatedSource, TableSource, load_source, parse_as_of
 from faultcast.timescale import parse_moment
 
 
@@ -68,14 +68,18 @@ def analyze(
     only the reports that name it are assessed. `change_points` are dates, or for a table
     without dates, times in its unit. `sheet` and `date_order` are a file's settings.
     """
-    end = None if as_of is None else parse_moment(as_of).timestamp()
+    end = parse_as_of(as_of)
     path = None if config is None else Path(config)
     loaded = load_source(os.fspath(source), path, models=models, sheet=sheet, date_order=date_order)
     settings = _settings(loaded, change_points, named_models=bool(models))
     if isinstance(loaded, TableSource):
         loaded.refuse_dates(as_of, release)
         return assess_table(loaded.project.name, loaded.data, settings)
-    return assess(loaded.scoped(end, release), settings)[0]
+    scoped = loaded.scoped(end, release)
+    for point in change_points:
+        if not scoped.scopes[0].series.start < parse_moment(str(point)).timestamp() < scoped.end:
+            raise InputError(f"the change point {point} lies outside the history")
+    return assess(scoped, settings)[0]
 
 
 def _settings(

@@ -1,7 +1,9 @@
 """Loads what a SOURCE names, for the commands that run once."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from faultcast.config.loader import load_config
@@ -15,6 +17,7 @@ from faultcast.fitting.data import Counts, Data
 from faultcast.scoping.project import scope_project
 from faultcast.scoping.scopes import ScopedProject
 from faultcast.sync.fetch import fetch
+from faultcast.timescale import DAY, parse_moment
 from faultcast.tracking.effort import Effort
 from faultcast.tracking.history import History
 
@@ -43,6 +46,16 @@ class TableSource:
             raise InputError(
                 f"{self.project.name} has no dates or releases; leave out --as-of and --release"
             )
+
+
+def parse_as_of(as_of: str | date | None) -> float | None:
+    if as_of is None:
+        return None
+    end = parse_moment(as_of).timestamp()
+    # A day's grace, since tomorrow is how to ask for all of today.
+    if end > time.time() + DAY:
+        raise InputError(f"--as-of {as_of} is in the future, which has not been observed")
+    return end
 
 
 def load_source(

@@ -1,11 +1,24 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import faultcast
-from faultcast.plugin import Release
-from tests.support.histories import assessed, day, history_of, reports_on, steady_days, write_csv
+from faultcast.assessment.project import assess
+from faultcast.assessment.settings import Settings
+from faultcast.extensions.registry import installed
+from faultcast.plugin import DatedCount, Release
+from faultcast.scoping.project import scope_project
+from tests.support.histories import (
+    assessed,
+    day,
+    history_of,
+    project_config,
+    reports_on,
+    steady_days,
+    write_csv,
+)
 from tests.support.shared import shared_data
 
 
@@ -65,7 +78,7 @@ def test_without_a_version_field_a_release_is_the_reports_since_its_date():
     history = history_of(reports_on(days), until=420, releases=releases)
     scopes = [{"name": "current", "release": "v2*"}]
     _, current, second, first = assessed(history, models="exponential", scopes=scopes)[0].scopes
-    assert current.reports == second.reports
+    assert (current.reports, current.notes) == (second.reports, second.notes)
     assert (second.scope, second.reports) == ("release:v2", (days >= 300).sum())
     assert first.reports == (days >= 100).sum()
     assert "every report since the release's date" in second.notes[0]
@@ -78,3 +91,44 @@ def test_a_real_bulk_import_is_counted_but_left_out_of_the_components_and_fits()
     assert sum(whole.timeline.reports) < whole.reports - 2000
     assert whole.components
     assert not [model.name for model in whole.models if model.status == "failed"]
+
+
+def test_a_releases_quantiles_never_fall_with_the_horizon(tmp_path):
+    path = write_csv(tmp_path / "h.csv", reports_on([0.5] * 30, releases=("1.0",)))
+    scope = faultcast.analyze(path, release="1.0", as_of=day(3)).scopes[0]
+    quantiles = np.array([list(forecast.quantiles.values()) for forecast in scope.forecast])
+    assert (np.diff(quantiles, axis=0) >= 0).all()
+
+
+def test_a_period_that_straddles_as_of_is_not_known_yet():
+    def seen(last):
+        counts = [
+            DatedCount(day(30 * n), day(30 * n + 30), c) for n, c in enumerate([30, 30, 30, last])
+        ]
+        project = project_config(models="exponential")
+        scoped = scope_project(
+            project, [history_of(counts=counts, until=120)], as_of=day(100).timestamp()
+        )
+        return assess(scoped, Settings.of(project, installed()))[0]
+
+    assert seen(10) == seen(1000)
+    assert (seen(10).as_of, seen(10).scopes[0].backlog.median_open_age_seconds) == (day(90), None)
+
+
+def test_a_saved_copy_that_holds_a_composite_back_is_named():
+    trackers = [{"kind": "file", "path": name, "name": name} for name in ("old", "new")]
+    histories = [history_of(reports_on(range(0, end, 3)), until=end) for end in (100, 300)]
+    (note,) = scope_project(project_config(trackers=trackers), histories).notes
+    assert note.startswith("The saved copy old ends on 2020-04-15")
+
+
+def test_a_scope_does_not_observe_the_time_before_its_project():
+    history = history_of(reports_on(steady_days(5, 60), components=("core",)), until=420)
+    scopes = [{"name": "core", "component": "core", "since": "2015-01-01"}]
+    whole, core, _ = assessed(history, scopes=scopes, models="exponential")[0].scopes
+    assert (core.change_points, core.mtbf_seconds) == ([], whole.mtbf_seconds)
+
+
+def test_a_few_weeks_give_a_direction_but_no_rate_for_a_quarter():
+    history = history_of(reports_on([0, *[28.5] * 10]), until=29)
+    assert assessed(history, models="exponential")[0].scopes[0].trend.quarterly_ratio is None

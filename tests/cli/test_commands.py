@@ -43,6 +43,8 @@ def test_model_narrows_the_fits_and_takes_aliases(command, history):
         (["analyze", "nothing.csv"], "nothing.csv: no such file or configured project"),
         (["analyze", "history.csv", "--as-of", "soon"], "'soon' is not a date"),
         (["analyze", "history.csv", "--model", "weibul"], "did you mean 'weibull'?"),
+        (["analyze", "history.csv", "--as-of", "2999-01-01"], "is in the future"),
+        (["analyze", "history.csv", "--change-point", "2010-01-01"], "outside the history"),
         (["analyze", "history.csv", "--release", "3.1"], "did you mean '3.10'?"),
         (["analyze", "https://me:hunter2@127.0.0.1/?key=hunter2"], "cannot tell which tracker"),
         (["run"], "nothing to watch"),

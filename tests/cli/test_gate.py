@@ -24,7 +24,8 @@ def check(command, tmp_path):
     [
         ({"mtbf": "2h"}, 0, ""),
         ({"mtbf": "7d"}, 1, "Check failed for all: MTBF of at least 7 days: missed"),
-        ({"mtbf": {"at_least": "7d", "by": "2030-01-01"}}, 0, ""),
+        ({"mtbf": {"at_least": "7d", "by": "2100-01-01"}}, 0, ""),
+        ({"mtbf": {"at_least": "7d", "by": "2023-01-01"}}, 1, "by 2023-01-01: not met yet"),
         ({"mtbf": {"at_least": "7d", "by": "2020-06-01"}}, 1, "by 2020-06-01: missed"),
         ({"remaining_faults": 10}, 1, "no estimate"),
         ({}, 2, "has no targets to check"),

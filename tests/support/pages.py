@@ -29,7 +29,7 @@ def estimates(mtbf_target="1h"):
         models=["exponential", "component-shares"],
         targets={"mtbf": mtbf_target},
     )
-    return Estimates.of(assessment)
+    return Estimates.of(assessment, "key")
 
 
 def view(name, estimates=None, *, error=None, refit_error=None):

@@ -63,13 +63,12 @@ def forecasts(predictive: Predictive, horizons: Iterable[float]) -> list[Forecas
 def trend_figures(trend: Trend | None) -> TrendResult | None:
     if trend is None:
         return None
-    ratio, lower, upper = (
-        math.exp((trend.slope + z * trend.error) * _WEEKS_PER_QUARTER) for z in (0, -Z_90, Z_90)
-    )
+    ratio = None
+    if trend.weeks >= _WEEKS_PER_QUARTER:
+        change, margin = (_WEEKS_PER_QUARTER * each for each in (trend.slope, Z_90 * trend.error))
+        ratio = estimate((math.exp(change), math.exp(change - margin), math.exp(change + margin)))
     return TrendResult(
-        direction=trend.direction,
-        quarterly_ratio=Estimate(estimate=ratio, lower=lower, upper=upper),
-        days=round(trend.weeks * 7),
+        direction=trend.direction, quarterly_ratio=ratio, days=round(trend.weeks * 7)
     )
 
 
@@ -85,6 +84,9 @@ def surge_figures(surprise: Surprise | None) -> Surge | None:
 
 
 def backlog_figures(series: Series) -> Backlog:
+    if not series.has_exact_times:
+        # Dated counts do not say what is closed.
+        return Backlog()
     half, most = (time_to_close(series, share) for share in (0.5, 0.9))
     return Backlog(
         median_open_age_seconds=median_open_age(series),

@@ -1,7 +1,7 @@
 """Fits the models to one set of data, and describes each fit."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -43,8 +43,8 @@ def component_shares(fits: Sequence[Fit]) -> list[ComponentShare]:
     ]
 
 
-def port_verdict(fits: Sequence[Fit]) -> Port | None:
-    fit = next((fit for fit in fits if "regressing" in fit.details), None)
+def port_verdict(fits: Sequence[Fit], judges: Collection[str]) -> Port | None:
+    fit = next((fit for fit in fits if fit.model in judges and "regressing" in fit.details), None)
     if fit is None:
         return None
     return Port(

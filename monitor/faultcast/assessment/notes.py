@@ -8,7 +8,7 @@ from faultcast.timescale import to_moment
 
 
 def scope_notes(scope: Scope, project: ScopedProject, forecast: ScopeForecast) -> Iterator[str]:
-    if scope.kind == "release" and scope.release is None:
+    if scope.is_since_release:
         yield (
             "No report names its release, so this scope holds every report since the release's "
             "date. That includes faults of older and later code, so it does not run dry."

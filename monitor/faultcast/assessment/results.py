@@ -43,8 +43,8 @@ class Forecast(Result):
 
 class TrendResult(Result):
     direction: Direction
-    quarterly_ratio: Estimate
-    """The factor by which the rate of reports has changed in each quarter-year."""
+    quarterly_ratio: Estimate | None
+    """The factor by which the rate has changed in each quarter-year, if measured over one."""
     days: int
     """How far back it was measured."""
 

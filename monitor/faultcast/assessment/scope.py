@@ -93,5 +93,5 @@ def _models(headline: Headline, changes: Changes, settings: Settings) -> Fields:
         "change_point_model": changes.fit
         and describe_fit(changes.fit, series.weekly_counts, unit_seconds=WEEK, in_full=in_full),
         "components": component_shares(headline.fits),
-        "port": port_verdict(headline.fits) if settings.is_port else None,
+        "port": port_verdict(headline.fits, settings.port_judges),
     }

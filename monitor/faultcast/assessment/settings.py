@@ -1,6 +1,6 @@
 """The settings that an assessment depends on, with every name looked up."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,7 +19,8 @@ class Settings:
     change_points: ChangeRule
     """Given ones are moments, or times in the unit of an undated table."""
     change_point_model: GrowthModel
-    is_port: bool = False
+    port_judges: Collection[str] = ()
+    """The models whose verdict on a port is wanted: all for a port, else those the user named."""
     in_full: bool = False
     """Whether every model gets its interval and diagnostics, which cost more than its fit."""
 
@@ -30,5 +31,7 @@ class Settings:
             horizons=project.horizons,
             change_points=project.change_points.at,
             change_point_model=registry.growth_model(project.change_points.model),
-            is_port=project.is_port,
+            port_judges=set(registry.models)
+            if project.embeds_upstream
+            else {*project.models, *project.model_options},
         )

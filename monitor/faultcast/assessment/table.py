@@ -28,7 +28,7 @@ def assess_table(name: str, data: Data, settings: Settings) -> Assessment:
         change_points=list(changes.points),
         change_point_model=changes.fit
         and describe_fit(changes.fit, data, unit_seconds=None, in_full=True),
-        port=port_verdict(fits) if settings.is_port else None,
+        port=port_verdict(fits, settings.port_judges),
     )
     notes = ["The table has no dates, so times are in its own unit and there is no forecast."]
     if best:

@@ -3,6 +3,7 @@
 import json
 import sys
 from contextlib import redirect_stdout
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +15,7 @@ from faultcast.cli import gate
 from faultcast.cli.options import AsOf, ConfigFile, DateOrder, Json, Models, Release, Sheet, Source
 from faultcast.cli.summary import print_summary
 from faultcast.errors import InputError
+from faultcast.timescale import parse_moment
 
 
 def analyze(
@@ -57,7 +59,7 @@ def analyze(
         print(json.dumps(assessment.to_dict(), indent=2))
     else:
         print_summary(assessment, with_details=bool(models))
-    if check and not gate.passes(assessment):
+    if check and not gate.passes(assessment, parse_moment(as_of or datetime.now(UTC))):
         raise typer.Exit(1)
 
 

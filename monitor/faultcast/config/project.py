@@ -152,10 +152,8 @@ class ProjectConfig(Section):
         return {model(name).with_options(**keys).name: keys for name, keys in options.items()}
 
     @property
-    def is_port(self) -> bool:
-        """Whether the user has said that the project embeds upstream code."""
-        marked = self.upstream or any(tracker.origin for tracker in self.trackers)
-        return bool(marked) or "porting-hazard" in (*self.models, *self.model_options)
+    def embeds_upstream(self) -> bool:
+        return bool(self.upstream) or any(tracker.origin for tracker in self.trackers)
 
     def chosen_models(self, registry: Registry) -> list[Model]:
         models = map(registry.model, self.models or registry.models)

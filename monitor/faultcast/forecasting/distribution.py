@@ -74,13 +74,15 @@ class Predictive:
     expected: Array
     """Reports expected within each of WEEKS_AHEAD."""
     spread: Spread
+    total: float = math.inf
+    """The most that are ever expected. Near it, time slows down, and the spread stops growing."""
 
     def within(self, weeks: float) -> Count:
-        return self.spread.around(float(np.interp(weeks, WEEKS_AHEAD, self.expected)), weeks)
-
-    def running_out(self, total: float) -> "Predictive":
-        """The same start, slowing so that no more than `total` reports are ever expected."""
-        return Predictive(-total * np.expm1(-self.expected / total), self.spread)
+        unslowed = float(np.interp(weeks, WEEKS_AHEAD, self.expected))
+        mean = (
+            unslowed if math.isinf(self.total) else -self.total * math.expm1(-unslowed / self.total)
+        )
+        return self.spread.around(mean, weeks * mean / unslowed)
 
     @property
     def rate(self) -> float:

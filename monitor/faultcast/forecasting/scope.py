@@ -44,5 +44,5 @@ def forecast_scope(
     )
     if headline and left:
         total = _MEAN_OVER_MEDIAN * left[0] + _LEAST_MEAN
-        headline = replace(headline, predictive=headline.predictive.running_out(total))
+        headline = replace(headline, predictive=replace(headline.predictive, total=total))
     return ScopeForecast(headline, left)

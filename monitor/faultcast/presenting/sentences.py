@@ -87,6 +87,8 @@ def _forecast(forecast: Forecast) -> Fact:
 def _trend(trend: TrendResult) -> Fact:
     if trend.direction == "steady":
         return Fact("Trend", "steady", f"no clear change in {trend.days:,} days")
+    if trend.quarterly_ratio is None:
+        return Fact("Trend", trend.direction, f"over {trend.days:,} days")
     ratio = trend.quarterly_ratio.estimate
     pace = (
         f"{ratio:,.1f} times as many"

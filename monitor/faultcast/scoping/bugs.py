@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from faultcast.config.project import ProjectConfig
 from faultcast.config.rules import Rules
 from faultcast.config.trackers import TrackerConfig
+from faultcast.fitting.arrays import Indices
 from faultcast.scoping.patterns import matches
 from faultcast.scoping.rules import Exclusion, exclusions, with_label_fields
 from faultcast.tracking.history import Facets, History
-
-Rows = NDArray[np.intp]
 
 EARLIEST_DATE = datetime(1971, 1, 1, tzinfo=UTC).timestamp()
 """Earlier dates stand for a missing one: year 1, 1900, or a Unix time near zero."""
@@ -26,7 +25,7 @@ class Bugs:
     created: NDArray[np.float64]
     closed: NDArray[np.float64]
     is_closed: NDArray[np.bool_]
-    facet_index: Rows
+    facet_index: Indices
     facets: Sequence[Facets]
     is_upstream: NDArray[np.bool_]
     is_counted_only: NDArray[np.bool_]
@@ -37,7 +36,7 @@ class Bugs:
     def where(self, holds: Callable[[Facets], bool]) -> NDArray[np.bool_]:
         return np.array([holds(facets) for facets in self.facets], dtype=bool)[self.facet_index]
 
-    def grouped(self, names_of: Callable[[Facets], Sequence[str]]) -> dict[str, Rows]:
+    def grouped(self, names_of: Callable[[Facets], Sequence[str]]) -> dict[str, Indices]:
         """The rows under each name. A bug with several names is listed under each."""
         order = np.argsort(self.facet_index, kind="stable")
         bounds = np.searchsorted(self.facet_index[order], np.arange(len(self.facets) + 1))

@@ -1,6 +1,6 @@
 """From a project's histories to its scopes: `all`, the configured ones and the automatic ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from faultcast.config.project import ALL, ProjectConfig
@@ -9,6 +9,7 @@ from faultcast.scoping.bugs import EARLIEST_DATE, find_bugs
 from faultcast.scoping.patterns import matches
 from faultcast.scoping.scopes import Scope, ScopedProject
 from faultcast.scoping.slicer import Slicer
+from faultcast.timescale import WEEK, to_moment
 from faultcast.tracking.effort import Effort
 from faultcast.tracking.history import History
 
@@ -21,7 +22,13 @@ def observation_end(histories: Sequence[History], as_of: float | None = None) ->
             raise ValueError("a history is incomplete until its first sync has finished")
         if as_of is None or not history.is_snapshot:
             ends.append(history.observed_until)
-    return min(ends if as_of is None else [*ends, as_of])
+    end = min(ends if as_of is None else [*ends, as_of])
+    # A period's count includes all of its days, so it is not known until it is over.
+    periods = [count for history in histories for count in history.counts]
+    for period in sorted(periods, key=lambda period: period.start, reverse=True):
+        if period.start.timestamp() < end < period.end.timestamp():
+            end = period.start.timestamp()
+    return end
 
 
 def scope_project(
@@ -51,11 +58,25 @@ def scope_project(
         end=end,
         scopes=scopes,
         excluded=dict(sorted(bugs.excluded.items())),
-        notes=bugs.notes,
+        notes=[*bugs.notes, *_held_back(project, histories, end, as_of)],
         created=bugs.created,
         releases={name: bugs.created[rows] for name, rows in slicer.releases.items()},
         release_dates=release_dates,
     )
+
+
+def _held_back(
+    project: ProjectConfig, histories: Sequence[History], end: float, as_of: float | None
+) -> Iterator[str]:
+    newest = max(history.observed_until or end for history in histories)
+    if as_of is not None or newest - end < WEEK:
+        return
+    for tracker, history in zip(project.trackers, histories, strict=True):
+        if history.is_snapshot and history.observed_until == end:
+            yield (
+                f"The saved copy {tracker.name} ends on {to_moment(end):%Y-%m-%d}, so the other "
+                "trackers' later reports are not counted. Renew it, or set its `observed_until`."
+            )
 
 
 def _release_targets(project: ProjectConfig, release: str) -> Targets:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from faultcast.config.targets import Targets
-from faultcast.scoping.series import Floats, Series
+from faultcast.fitting.arrays import Array
+from faultcast.scoping.series import Series
 
 ScopeKind = Literal["all", "configured", "release", "component"]
 
@@ -17,7 +18,9 @@ class Scope:
     series: Series
     targets: Targets = field(default_factory=Targets)
     release: str | None = None
-    """The release that its reports name. None if it holds the reports since a release's date."""
+    """The release that its reports name."""
+    is_since_release: bool = False
+    """True if it holds every report since a release's date instead."""
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,8 @@ class ScopedProject:
     scopes: Sequence[Scope]
     excluded: Mapping[str, int]
     notes: Sequence[str]
-    created: Floats
+    created: Array
     """Of all its bugs, sorted."""
-    releases: Mapping[str, Floats]
+    releases: Mapping[str, Array]
     """The creation times of the bugs that name each release."""
     release_dates: Mapping[str, float]

@@ -8,20 +8,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from faultcast.fitting.arrays import Array
 from faultcast.fitting.data import Counts, Times
 from faultcast.timescale import WEEK
 from faultcast.tracking.effort import Effort
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Series:
     """Reports seen from `start` up to `end`, in seconds since the epoch."""
 
-    created: Floats
+    created: Array
     """Sorted."""
-    closed: Floats
+    closed: Array
     is_closed: NDArray[np.bool_]
     start: float
     end: float
@@ -63,7 +62,7 @@ class Series:
         ends = np.minimum(np.arange(1.0, math.ceil(self.weeks) + 1), self.weeks)
         moments = self.start + ends * WEEK
 
-        def tally(created: Floats) -> NDArray[np.intp]:
+        def tally(created: Array) -> NDArray[np.intp]:
             before: NDArray[np.intp] = np.searchsorted(created, moments[:-1])
             return np.diff(before, prepend=0, append=len(created))
 

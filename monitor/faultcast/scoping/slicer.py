@@ -9,7 +9,8 @@ import numpy as np
 from faultcast.config.project import ScopeConfig
 from faultcast.config.values import LONGEST_NAME
 from faultcast.errors import InputError, did_you_mean
-from faultcast.scoping.bugs import Bugs, Rows
+from faultcast.fitting.arrays import Indices
+from faultcast.scoping.bugs import Bugs
 from faultcast.scoping.patterns import matches
 from faultcast.scoping.scopes import Scope
 from faultcast.scoping.series import Series
@@ -31,10 +32,11 @@ class Slicer:
         self.effort = effort
         self.bugs = bugs
         self.end = end
+        self._birth = start_of_day(bugs.created[0]) if len(bugs.created) else end
         self.releases = bugs.grouped(lambda facets: facets.releases)
         self.components = bugs.grouped(lambda facets: facets.components)
 
-    def series(self, rows: Rows, start: float | None = None) -> Series:
+    def series(self, rows: Indices, start: float | None = None) -> Series:
         """Unless told otherwise, observation starts on the day of the first report."""
         created, upstream = self.bugs.created[rows], self.bugs.is_upstream[rows]
         if start is None:
@@ -62,35 +64,35 @@ class Slicer:
         dates = [
             date for name, date in self.release_dates.items() if matches((name,), scope.release)
         ]
-        if dates and not self._begun():
+        by_date = bool(dates) and not self._begun()
+        if by_date:
             since = max(dates[0], scope.since or dates[0])
             scope = scope.model_copy(update={"release": (), "since": since})
         chosen = self.bugs.where(lambda facets: _belongs(facets, scope))
         # A release or component may be young; for the rest, the quiet since the start is evidence.
-        start = None
-        if len(self.bugs.created) and not (scope.release or scope.component):
-            start = start_of_day(self.bugs.created[0])
+        start = None if scope.release or scope.component else self._birth
         if scope.since is not None:
             chosen &= self.bugs.created >= scope.since
-            start = scope.since if start is None else max(start, scope.since)
+            start = max(self._birth, scope.since)
         named = [name for name in self.releases if matches((name,), scope.release)]
         release = max(named, key=lambda name: len(self.releases[name]), default=None)
         series = self.series(np.flatnonzero(chosen), start)
-        return Scope(scope.name, "configured", series, scope.targets, release)
+        return Scope(scope.name, "configured", series, scope.targets, release, by_date)
 
     def release(self, name: str) -> Scope:
+        if name in self.release_dates and not self._begun():
+            return self.since_release(name)
         if name in self.releases:
             series = self.series(self.releases[name])
             return Scope(_scope_name("release", name), "release", series, release=name)
-        if name in self.release_dates and not self._begun():
-            return self.since_release(name)
         known = did_you_mean(name, self.releases or self.release_dates)
         raise InputError(f"no report names the release {name!r}; {known}")
 
     def since_release(self, name: str) -> Scope:
         date = self.release_dates[name]
-        series = self.series(np.flatnonzero(self.bugs.created >= date), date)
-        return Scope(_scope_name("release", name), "release", series)
+        start = max(date, self._birth)
+        series = self.series(np.flatnonzero(self.bugs.created >= date), start)
+        return Scope(_scope_name("release", name), "release", series, is_since_release=True)
 
     def newest_releases(self, count: int) -> list[Scope]:
         if begun := self._begun():

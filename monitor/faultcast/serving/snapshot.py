@@ -29,7 +29,7 @@ class Estimates:
     packed: bytes
 
     @classmethod
-    def of(cls, assessment: Assessment, key: str = "") -> "Estimates":
+    def of(cls, assessment: Assessment, key: str) -> "Estimates":
         return cls(
             key=key,
             lines=render(assessment_samples(assessment)),

@@ -23,13 +23,12 @@ from faultcast.planning.release import (
     wait_for_mtbf,
     wait_for_reliability,
 )
-from faultcast.sources import DatedSource, TableSource, load_source
+from faultcast.sources import DatedSource, TableSource, load_source, parse_as_of
 from faultcast.timescale import (
     DAY,
     WEEK,
     describe_duration,
     parse_duration,
-    parse_moment,
     to_moment,
 )
 
@@ -128,8 +127,7 @@ def _fit(
         loaded.refuse_dates(as_of, release)
         fits, clock = [fit_safely(model, loaded.data) for model in models], _Clock(None)
     else:
-        end = parse_moment(as_of).timestamp() if as_of else None
-        series = loaded.scoped(end, release).scopes[0].series
+        series = loaded.scoped(parse_as_of(as_of), release).scopes[0].series
         if not len(series):
             raise InputError(f"{loaded.project.name} has no reports to plan with")
         fits = fit_series(models, without_imports(series)[0], {})

@@ -63,7 +63,8 @@ def _headline(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:
 def _signals(scope: ScopeAssessment, *labels: str) -> Iterator[Sample]:
     if trend := scope.trend:
         yield metric.TREND(_DIRECTIONS[trend.direction], *labels)
-        yield metric.TREND_RATIO(trend.quarterly_ratio.estimate, *labels)
+        if trend.quarterly_ratio:
+            yield metric.TREND_RATIO(trend.quarterly_ratio.estimate, *labels)
     if surge := scope.surge:
         yield metric.RECENT(surge.observed, *labels)
         yield metric.RECENT_EXPECTED(surge.expected, *labels)
