@@ -38,14 +38,12 @@ class Bugs:
 
     def grouped(self, names_of: Callable[[Facets], Sequence[str]]) -> dict[str, Indices]:
         """The rows under each name. A bug with several names is listed under each."""
-        order = np.argsort(self.facet_index, kind="stable")
-        bounds = np.searchsorted(self.facet_index[order], np.arange(len(self.facets) + 1))
-        parts = defaultdict(list)
-        for facets, first, last in zip(self.facets, bounds, bounds[1:], strict=False):
-            if last > first:
-                for name in names_of(facets):
-                    parts[name].append(order[first:last])
-        return {name: np.sort(np.concatenate(parts[name])) for name in sorted(parts)}
+        names = [names_of(facets) for facets in self.facets]
+        rows = defaultdict(list)
+        for row, index in enumerate(self.facet_index.tolist()):
+            for name in names[index]:
+                rows[name].append(row)
+        return {name: np.array(rows[name]) for name in sorted(rows)}
 
 
 def find_bugs(
@@ -77,19 +75,21 @@ def find_bugs(
 
 def _judged(history: History, rules: Rules, end: float, tracker: str) -> Bugs:
     is_undated = history.created < EARLIEST_DATE
-    observed = (history.created < end) & ~is_undated
-    sizes = np.bincount(history.facet_index[observed], minlength=len(history.facets))
-    facets = [with_label_fields(each, rules) for each in history.facets]
-    present = [each for each, size in zip(facets, sizes, strict=True) if size]
-    reasons, marks_required = exclusions(present, facets, rules)
+    observed = np.flatnonzero((history.created < end) & ~is_undated)
+    present, facet_index, sizes = np.unique(
+        history.facet_index[observed], return_inverse=True, return_counts=True
+    )
+    facets = [with_label_fields(history.facets[index], rules) for index in present.tolist()]
+    reasons, marks_required = exclusions(facets, rules)
     excluded: Counter[str] = Counter()
-    for reason, size in zip(reasons, sizes, strict=True):
-        if reason and size:
-            excluded[reason.value] += int(size)
-    kept = observed & np.array([reason is None for reason in reasons], bool)[history.facet_index]
+    for reason, size in zip(reasons, sizes.tolist(), strict=True):
+        if reason:
+            excluded[reason.value] += size
+    is_bug = np.array([reason is None for reason in reasons], bool)[facet_index]
+    kept = observed[is_bug]
     note = f"No report in {tracker} has the type Bug or a bug label, so all issues count as bugs."
-    is_plain_list = history.is_snapshot and not any(each.type or each.labels for each in present)
-    notes = [note] if present and not (marks_required or is_plain_list) else []
+    is_plain_list = history.is_snapshot and not any(each.type or each.labels for each in facets)
+    notes = [note] if facets and not (marks_required or is_plain_list) else []
     if undated := int(is_undated.sum()):
         excluded[Exclusion.INVALID.value] += undated
         notes.append(f"Reports in {tracker} dated before 1971 are left out as invalid: {undated}.")
@@ -97,10 +97,10 @@ def _judged(history: History, rules: Rules, end: float, tracker: str) -> Bugs:
         created=history.created[kept],
         closed=history.closed[kept],
         is_closed=history.is_closed[kept],
-        facet_index=history.facet_index[kept],
+        facet_index=facet_index[is_bug],
         facets=facets,
-        is_upstream=np.zeros(kept.sum(), bool),
-        is_counted_only=np.zeros(kept.sum(), bool),
+        is_upstream=np.zeros(len(kept), bool),
+        is_counted_only=np.zeros(len(kept), bool),
         excluded=excluded,
         notes=notes,
     )
