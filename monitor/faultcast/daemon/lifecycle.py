@@ -1,5 +1,6 @@
 """Start-up, reload and shutdown."""
 
+import gc
 import logging
 import math
 import os
@@ -64,6 +65,8 @@ def run_forever(
     with open_services(config, registry) as services, _flushing(services.snapshot):
         address = serve_in_background(create_app(services.snapshot, guard), config.listen)
         announce(f"http://{address}/")
+        # A full collection would otherwise walk every imported module while a scrape waits.
+        gc.freeze()
         fleet = Fleet(services)
         try:
             fleet.watch(config.projects)
