@@ -1,9 +1,11 @@
 """Replicas that share one PostgreSQL database."""
 
+import time
 from contextlib import ExitStack
 
 import pytest
 
+from faultcast.timescale import DAY
 from tests.support.processes import Daemon, eventually
 
 NAMES = [f"project-{number}" for number in range(7)]
@@ -33,6 +35,9 @@ def assert_each_served_once(replicas):
 
 
 def test_three_replicas_start_together_and_become_two(site, postgresql_url):
+    # A new day refits every project, which would be taken for the cost of resharding.
+    if (until_midnight := -time.time() % DAY) < 30:
+        time.sleep(until_midnight)
     site.configure(postgresql_url, NAMES)
     three = serve(site, 3)
     assert_each_served_once(three)
