@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -64,7 +65,7 @@ class Slicer:
         dates = [
             date for name, date in self.release_dates.items() if matches((name,), scope.release)
         ]
-        by_date = bool(dates) and not self._begun()
+        by_date = bool(dates) and not self._begun
         if by_date:
             since = max(dates[0], scope.since or dates[0])
             scope = scope.model_copy(update={"release": (), "since": since})
@@ -80,7 +81,7 @@ class Slicer:
         return Scope(scope.name, "configured", series, scope.targets, release, by_date)
 
     def release(self, name: str) -> Scope:
-        if name in self.release_dates and not self._begun():
+        if name in self.release_dates and not self._begun:
             return self.since_release(name)
         if name in self.releases:
             series = self.series(self.releases[name])
@@ -95,12 +96,13 @@ class Slicer:
         return Scope(_scope_name("release", name), "release", series, is_since_release=True)
 
     def newest_releases(self, count: int) -> list[Scope]:
-        if begun := self._begun():
+        if begun := self._begun:
             return [
                 self.release(name) for name in sorted(begun, key=lambda name: -begun[name])[:count]
             ]
         return [self.since_release(name) for name in list(self.release_dates)[::-1][:count]]
 
+    @cached_property
     def _begun(self) -> dict[str, float]:
         return {
             name: self.bugs.created[rows[_REPORTS_OF_A_BEGUN_RELEASE - 1]]
