@@ -5,9 +5,6 @@ import numpy as np
 import pytest
 
 import faultcast
-from faultcast.assessment.project import assess
-from faultcast.assessment.settings import Settings
-from faultcast.extensions.registry import installed
 from faultcast.plugin import DatedCount, Release
 from faultcast.scoping.project import scope_project
 from tests.support.histories import (
@@ -105,11 +102,8 @@ def test_a_period_that_straddles_as_of_is_not_known_yet():
         counts = [
             DatedCount(day(30 * n), day(30 * n + 30), c) for n, c in enumerate([30, 30, 30, last])
         ]
-        project = project_config(models="exponential")
-        scoped = scope_project(
-            project, [history_of(counts=counts, until=120)], as_of=day(100).timestamp()
-        )
-        return assess(scoped, Settings.of(project, installed()))[0]
+        history = history_of(counts=counts, until=120)
+        return assessed(history, as_of=day(100).timestamp(), models="exponential")[0]
 
     assert seen(10) == seen(1000)
     assert (seen(10).as_of, seen(10).scopes[0].backlog.median_open_age_seconds) == (day(90), None)

@@ -1,13 +1,12 @@
 """SIGKILL during a migration, a sync and a fit, on both databases."""
 
-import os
 import signal
 import time
 from contextlib import closing, suppress
 from functools import partial
-from pathlib import Path
 from random import Random
 
+import psutil
 import sqlalchemy as sa
 
 from faultcast.store import schema
@@ -15,6 +14,7 @@ from faultcast.store.database import Store
 from faultcast.store.state import SyncState
 from tests.support.forked import die_after
 from tests.support.processes import eventually
+from tests.support.unruly import workers_of
 
 
 def kill_after(site, statements, seconds=0.0):
@@ -57,24 +57,22 @@ def test_a_sync_killed_again_and_again_goes_on_from_its_last_page(site, store_ur
     assert site.first_pages() == 1
 
 
-def status_of(pid):
-    """The fields of /proc/PID/stat from the state on. A process that is gone reads as a zombie."""
-    with suppress(FileNotFoundError, ProcessLookupError):
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return ["Z", "0"]
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
 
 
 def worker_of(daemon):
-    pids = (int(path.name) for path in Path("/proc").glob("[0-9]*"))
-    (worker,) = (pid for pid in pids if status_of(pid)[1] == str(daemon.process.pid))
+    (worker,) = workers_of(daemon)
     return worker
 
 
 def catch_fitting(site, worker, ticks):
-    """Keep new reports coming until the worker, idle so far, has used `ticks` of CPU time."""
+    """Keep new reports coming until the worker, idle so far, has used `ticks` of 10 ms of CPU."""
 
     def used():
-        return sum(map(int, status_of(worker)[11:13]))
+        return round(100 * sum(worker.cpu_times()[:2]))
 
     enough, deadline = used() + ticks, time.monotonic() + 90
     site.github.intercept = lambda _: site.report(1)
@@ -90,14 +88,14 @@ def test_a_fit_survives_the_death_of_its_worker_and_of_the_daemon(site, store_ur
     with site.daemon() as daemon:
         daemon.wait_for("reports", 30)
         catch_fitting(site, first := worker_of(daemon), random.randint(1, 4))
-        os.kill(first, signal.SIGKILL)
+        first.kill()
         site.report(1)
         daemon.wait_for("reports", len(site.github.reports))
         assert daemon.metrics().sum("fit_failures_total") == 0
 
         catch_fitting(site, second := worker_of(daemon), random.randint(1, 4))
         daemon.process.kill()
-    eventually(lambda: status_of(first)[0] == status_of(second)[0] == "Z")
+    eventually(lambda: has_ended(first) and has_ended(second))
     with closing(Store.open(store_url)) as store:
         assert store.load_result("widget")
     site.assert_a_restart_counts(len(site.github.reports))

@@ -56,9 +56,10 @@ def project_config(**keys):
     return build_config({"projects": [project]}, installed()).projects[0]
 
 
-def assessed(history, memory=None, **keys):
+def assessed(history, memory=None, as_of=None, **keys):
     project = project_config(**keys)
-    return assess(scope_project(project, [history]), Settings.of(project, installed()), memory)
+    scoped = scope_project(project, [history], as_of=as_of)
+    return assess(scoped, Settings.of(project, installed()), memory)
 
 
 def write_csv(path, reports):
