@@ -35,7 +35,7 @@ def test_one_cycle_ends_and_only_the_broken_models_fail(tmp_path, env):
     projects = [project(name, models=[*models, "prints"]) for name, models in broken.items()]
     projects[-1]["change_points"] = changing
     # With several workers, the timeouts pass side by side.
-    configure(tmp_path, *projects, fit_timeout="2s", workers=2)
+    configure(tmp_path, *projects, project("healthy"), fit_timeout="2s", workers=2)
     result = faultcast("run", "--once", cwd=tmp_path, env=env)
     assert result.returncode == 0, result.stderr
     assert "noise" not in result.stdout
@@ -43,8 +43,9 @@ def test_one_cycle_ends_and_only_the_broken_models_fail(tmp_path, env):
     metrics = Metrics(result.stdout)
     for name, models in broken.items():
         statuses = model_statuses(metrics, name)
-        assert statuses.pop("exponential") in ("ok", "unbounded")
+        assert statuses.pop("exponential") == model_statuses(metrics, "healthy")["exponential"]
         assert statuses == dict.fromkeys(models, "failed") | {"prints": "ok"}
+    for name in (*broken, "healthy"):
         assert metrics.sum("reports", project=name, scope="all") == 30
         assert metrics.sum("mtbf_seconds", project=name) == pytest.approx(7 * 86400, rel=0.3)
     assert "the model change-points-hang did not return" in result.stderr

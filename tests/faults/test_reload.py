@@ -82,7 +82,7 @@ def test_reloads_during_syncs_and_refits_leave_only_what_is_configured(tmp_path)
         running.wait_for("config_last_reload_successful", 0)
         assert counts(running) == expected
 
-        for turn in range(20):
+        for turn in range(40):
             names = [f"storm-{number}" for number in range(turn % 7)]
             configure(tmp_path, *final, *(project(name, interval=f"{turn + 1}h") for name in names))
             for _ in range(5):
